@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := codegen derivations interface numerics proofs_check
+
+# A strict editable install links each file, so it is redone when the list of files changes.
+FILES := $(shell find $(SOURCES) -type f ! -name '*.pyc' | LC_ALL=C sort | cksum | cut -d' ' -f1)
+INSTALLED := build/installed-$(FILES)
+
+.PHONY: verify test lint generate reports install
+
+verify: install
+	$(BIN)/memvasicek verify --out build/report
+
+test: install
+	$(BIN)/pytest -q -n 2
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p memvasicek
+	$(BIN)/lint-imports
+
+generate: install
+	$(BIN)/python -m memvasicek.codegen numerics/generated
+
+reports: install
+	$(BIN)/memvasicek verify --out reports
+	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.csv
+	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.json
+	$(BIN)/python benchmarks/accuracy.py reports
+
+install: $(INSTALLED)
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
+	rm -f build/installed-*
+	touch $@

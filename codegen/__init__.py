@@ -1,0 +1,1 @@
+"""Formulas to source text, one module a target."""

@@ -1,0 +1,99 @@
+"""What the printers share: templates, names, constant tables and operation counts."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from importlib.metadata import version
+
+import jinja2
+import sympy as sp
+
+from memvasicek.derivations import series
+from memvasicek.derivations.program import (
+    Call,
+    Let,
+    Polynomial,
+    Regimes,
+    Routine,
+    Series,
+    Step,
+    walk,
+    with_callees,
+    writes,
+)
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("memvasicek.codegen"),
+    undefined=jinja2.StrictUndefined,
+    keep_trailing_newline=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def render(template: str, **context: object) -> str:
+    """Fill in one of the templates."""
+    return _TEMPLATES.get_template(template).render(version=version("memvasicek"), **context)
+
+
+def names(symbols: Iterable[sp.Symbol]) -> list[str]:
+    """The symbols' names, in a fixed order."""
+    return sorted(map(str, symbols))
+
+
+def listed(items: Iterable[object]) -> str:
+    """The items, separated by commas."""
+    return ", ".join(map(str, items))
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    """The lines, one level deeper."""
+    return [f"    {line}" if line else "" for line in lines]
+
+
+def outputs(regimes: Regimes) -> list[str]:
+    """The names that both regimes set."""
+    return names(writes(regimes))
+
+
+def constant_coefficients(step: Polynomial | Series) -> list[float] | None:
+    """The step's coefficients as the nearest doubles, or None if they depend on the input."""
+    if isinstance(step, Polynomial):
+        return [int(c.p) / int(c.q) for c in step.coefficients]
+    if not all(node.is_Rational for node in step.nodes):
+        return None
+    nodes = [Fraction(str(node)) for node in step.nodes]
+    return [float(c) for c in series.coefficients(nodes, step.terms)]
+
+
+def table_name(step: Polynomial | Series) -> str:
+    """The name of the step's table of constant coefficients."""
+    return f"{str(step.target).upper()}_COEFFICIENTS"
+
+
+def tables(routines: Sequence[Routine]) -> dict[str, list[float]]:
+    """The tables of constant coefficients that the routines and their callees use."""
+    steps = [step for routine in with_callees(routines) for step in walk(routine.steps)]
+    found = {
+        table_name(step): constant_coefficients(step)
+        for step in steps
+        if isinstance(step, Polynomial | Series)
+    }
+    return {name: values for name, values in found.items() if values is not None}
+
+
+def operations(steps: Sequence[Step]) -> int:
+    """The arithmetic operations on the longest path, series coefficients aside."""
+    total = 0
+    for step in steps:
+        match step:
+            case Let():
+                total += sp.count_ops(step.value)
+            case Polynomial():
+                total += 2 * (len(step.coefficients) - 1)
+            case Series():
+                total += 2 * (step.terms - 1)
+            case Call():
+                total += sum(map(sp.count_ops, step.arguments)) + operations(step.routine.steps)
+            case Regimes():
+                total += 1 + max(operations(step.near), operations(step.far))
+    return total

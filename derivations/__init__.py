@@ -1,0 +1,1 @@
+"""From the SDE to closed and stable forms, in SymPy."""

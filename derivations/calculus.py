@@ -1,0 +1,60 @@
+"""Calculus of exponential polynomials: sums of terms c(x) exp(rate x), with c a polynomial.
+
+SymPy 1.14's ``integrate`` is wrong when two rates coincide, so it is not used. Here a rate is
+zero only if it is identically zero; each case of coinciding rates is derived on its own.
+"""
+
+import itertools
+from collections import defaultdict
+
+import sympy as sp
+
+
+def _by_exponent(f: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """Write f as the sum of coefficient * exp(exponent), keyed by the expanded exponent."""
+    if not f.has(sp.exp):
+        return {sp.S.Zero: f}
+    if isinstance(f, sp.exp):
+        return {sp.expand(f.args[0]): sp.S.One}
+    if f.is_Add:
+        pairs = [pair for term in f.args for pair in _by_exponent(term).items()]
+    else:
+        factors = f.args if f.is_Mul else [f.base] * int(f.exp)
+        if not factors:
+            raise ValueError(f"{f} is not an exponential polynomial")
+        choices = itertools.product(*(_by_exponent(g).items() for g in factors))
+        pairs = [
+            (sp.Add(*(exponent for exponent, _ in choice)), sp.Mul(*(c for _, c in choice)))
+            for choice in choices
+        ]
+    terms: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for exponent, coefficient in pairs:
+        terms[exponent] += coefficient
+    return terms
+
+
+def tidy(f: sp.Expr) -> sp.Expr:
+    """Normal form: one term for each exponential, with its coefficient factored."""
+    return sp.Add(*(sp.factor(c) * sp.exp(exponent) for exponent, c in _by_exponent(f).items()))
+
+
+def integral(f: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """The integral of f from 0 to x."""
+    primitive = sp.S.Zero
+    for exponent, c in _by_exponent(f).items():
+        rate = exponent.diff(x)
+        if rate == 0:
+            primitive += sp.Poly(c, x).integrate().as_expr() * sp.exp(exponent)
+            continue
+        while c != 0:  # by parts
+            primitive += c / rate * sp.exp(exponent)
+            c = -c.diff(x) / rate
+    return tidy(primitive - primitive.subs(x, 0))
+
+
+def solve_linear(slope: sp.Expr, f: sp.Symbol, x: sp.Symbol, start: sp.Expr = 0) -> sp.Expr:
+    """Solve df/dx = slope with f(0) = start, for a slope of the form constant * f + forcing."""
+    growth, forcing = sp.expand(slope.diff(f)), slope.subs(f, 0)
+    if growth.has(f, x):
+        raise ValueError(f"{slope} is not linear in {f} with a constant coefficient")
+    return tidy(sp.exp(growth * x) * (start + integral(sp.exp(-growth * x) * forcing, x)))

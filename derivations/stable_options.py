@@ -1,0 +1,183 @@
+"""The option variance and the prices of calls and puts, without cancellation.
+
+Let theta = expiry - t and delta = maturity - expiry. At the time w before the expiry, the forward
+price has the volatility -sigma (g(w) + p^2 Pi N(w)), where
+
+    N(w) = M(w + delta) - M(w),
+    g(w) = N' + q N = h(delta) exp(-hi w) + beta B(w),    beta = (q - lo) E[0, lo](delta).
+
+Its square integrates to sigma^2 (int g^2 + p^2 (Pi(t) N(theta)^2 - Pi(expiry) N(0)^2)). The two
+functions in g are never close to parallel, so int g^2 is a well-conditioned quadratic form. The
+difference cancels for small theta. It is rewritten with N(theta) - exp(-q theta) N(0) = J, the
+convolution of g with exp(-q w), which is computed directly.
+"""
+
+import sympy as sp
+from sympy import exp, log, sqrt
+
+from memvasicek.derivations import functions as derived
+from memvasicek.derivations import mills as mills_polynomial
+from memvasicek.derivations.black import (
+    Phi,
+    log_bond,
+    log_discount,
+    option_price,
+    side,
+    spread,
+    strike,
+)
+from memvasicek.derivations.program import (
+    Call,
+    Let,
+    Polynomial,
+    Regimes,
+    Routine,
+    if_less,
+    nonnegative,
+)
+from memvasicek.derivations.stable_bonds import (
+    DOMAIN,
+    FILTER,
+    SORT_RATES,
+    Pi,
+    h,
+    k,
+    log_bond_price,
+    maturity,
+    value,
+    variance,
+)
+from memvasicek.derivations.stable_kernels import B, annuity, hi, int_BB, lo, pair, square, z
+from memvasicek.derivations.symbols import PARAMETERS, b, delta, memory, p, q, rate, sigma, t, theta
+
+expiry = sp.Symbol("expiry")
+B_delta, N0, L_delta, beta, fast, N, J, K, learnt = sp.symbols(
+    "B_delta N0 L_delta beta fast N J K learnt"
+)
+int_fB, int_ff, int_gg, correction = sp.symbols("int_fB int_ff int_gg correction")
+least, middle, most, other, B_q, M_q = sp.symbols("least middle most other B_q M_q")
+
+_OPTION_DOMAIN = (*DOMAIN, expiry >= t, maturity >= expiry)
+
+option_variance = Routine(
+    "option_variance",
+    "The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2.",
+    arguments=(*PARAMETERS, expiry, maturity, t),
+    requires=_OPTION_DOMAIN,
+    steps=(
+        *SORT_RATES,
+        FILTER,
+        Let(theta, expiry - t),
+        Let(delta, maturity - expiry),
+        Call((B_delta, N0), pair, (lo, hi, delta)),
+        Let(h, B_delta + q * N0),
+        Let(L_delta, B_delta + hi * N0),
+        # q - lo, from the parameters, since k is rounded.
+        Let(beta, if_less(b, k, q - b, -p) * L_delta),
+        # int g^2. With f = exp(-hi w), the moment equations run backwards add positive terms.
+        Call((B, int_BB), square, (lo, hi, theta)),
+        Let(fast, exp(-hi * theta)),
+        Let(int_fB, B**2 / 2 + lo * int_BB),
+        Let(int_ff, fast * B + (hi + lo) * int_fB),
+        Let(int_gg, h**2 * int_ff + beta * (2 * h * int_fB + beta * int_BB)),
+        # J = h E[q, hi] + beta E[q, lo, hi], with the three rates measured from the least.
+        Let(least, if_less(q, lo, q, lo)),
+        Let(other, if_less(q, lo, lo, q)),
+        Let(middle, if_less(other, hi, other, hi)),
+        Let(most, if_less(other, hi, hi, other)),
+        Call((B_q, M_q), pair, (middle - least, most - least, theta)),
+        Let(J, exp(-least * theta) * (h * B_q + (h * (lo - least) + beta) * M_q)),
+        # Pi(expiry) = Pi(t) exp(-2 q theta) / (1 + learnt).
+        Call((K,), annuity, (2 * q, theta)),
+        Let(learnt, p**2 * Pi * K),
+        Let(N, L_delta * B + N0 * fast),
+        Let(correction, (J * (N + N0 * exp(-q * theta)) + learnt * N**2) / (1 + learnt)),
+        Let(value, sigma**2 * (int_gg + p**2 * Pi * correction)),
+    ),
+    results={value: derived.Sigma2(t, expiry, maturity)},
+)
+
+w, u, P = sp.symbols("w u P")
+
+mills = Routine(
+    "mills",
+    "Mills' ratio Phi(-z) / phi(z), for z >= 0.",
+    arguments=(z,),
+    requires=(z >= 0,),
+    steps=(
+        Let(w, 1 / (z + mills_polynomial.CENTRE)),
+        Let(u, 1 - 2 * mills_polynomial.CENTRE * w),
+        Polynomial(P, u, mills_polynomial.polynomial()),
+        Let(value, w * P),
+    ),
+    results={value: sqrt(2 * sp.pi) * exp(z**2 / 2) * Phi(-z)},
+)
+
+log_strike, x, gap, log_less, root, more, intrinsic = sp.symbols(
+    "log_strike x gap log_less root more intrinsic"
+)
+d, R1, R2, inside, outside, time_value = sp.symbols("d R1 R2 inside outside time_value")
+_DENSITY = 1 / sqrt(2 * sp.pi)
+
+black = Routine(
+    "black",
+    "Black's formula as intrinsic value plus time value. It neither overflows early nor is negative.",
+    arguments=(log_bond, log_discount, strike, spread, side),
+    requires=(strike > 0, spread >= 0),
+    steps=(
+        Let(log_strike, log(strike)),
+        Let(x, log_bond - log_discount - log_strike),
+        Let(gap, if_less(x, 0, -x, x)),
+        # The more valuable of the bond and the discounted strike, and the log of the other.
+        Let(root, exp(if_less(x, 0, log_discount, log_bond) / 2)),
+        Let(more, if_less(x, 0, strike, 1) * root),
+        Let(log_less, if_less(x, 0, log_bond, log_discount + log_strike)),
+        Let(intrinsic, more * root * (1 - exp(-gap))),
+        Regimes(
+            spread,
+            0,
+            near=(Let(time_value, sp.S.Zero),),
+            far=(
+                Let(d, spread / 2 - gap / spread),
+                Call((R1,), mills, (if_less(d, 0, -d, d),)),
+                Call((R2,), mills, (spread / 2 + gap / spread,)),
+                Let(outside, _DENSITY * exp(log_less - d**2 / 2) * (R1 - R2)),
+                Let(inside, exp(log_less) * (1 - _DENSITY * exp(-(d**2) / 2) * (R1 + R2))),
+                Let(time_value, nonnegative(if_less(d, 0, outside, inside))),
+            ),
+        ),
+        Let(value, if_less(0, side * x, intrinsic, 0) + time_value),
+    ),
+    results={value: option_price()},
+    # With no variance the bond's price at expiry is its forward price.
+    limits={
+        value: if_less(
+            0,
+            side * (log_bond - log_discount - log(strike)),
+            side * (exp(log_bond) - strike * exp(log_discount)),
+            0,
+        )
+    },
+)
+
+bond_option = Routine(
+    "bond_option",
+    "The price at time t of a European option on the zero-coupon bond.",
+    arguments=(*PARAMETERS, expiry, maturity, strike, rate, t, memory, side),
+    requires=(*_OPTION_DOMAIN, strike > 0),
+    steps=(
+        Call((log_bond,), log_bond_price, (*PARAMETERS, maturity, rate, t, memory)),
+        Call((log_discount,), log_bond_price, (*PARAMETERS, expiry, rate, t, memory)),
+        Call((variance,), option_variance, option_variance.arguments),
+        Call((value,), black, (log_bond, log_discount, strike, sqrt(variance), side)),
+    ),
+    results={
+        value: option_price().xreplace(
+            {
+                log_bond: derived.logP(t, maturity, rate, memory),
+                log_discount: derived.logP(t, expiry, rate, memory),
+                spread: sqrt(derived.Sigma2(t, expiry, maturity)),
+            }
+        )
+    },
+)

@@ -1,0 +1,85 @@
+"""``memvasicek reference``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from memvasicek.cli import output
+from memvasicek.cli.output import AsJson, Status
+from memvasicek.files.tables import as_csv, as_json
+
+_Number = Annotated[
+    str | None, typer.Option(metavar="NUMBER", rich_help_panel="Inputs, read exactly")
+]
+
+
+def reference(
+    quantity: Annotated[
+        str | None,
+        typer.Argument(
+            help="bond-price, zero-yield, forward-rate, option-variance, bond-option, call, put, "
+            "or the paper's l, m, A, C, D or v."
+        ),
+    ] = None,
+    a: _Number = None,
+    b: _Number = None,
+    sigma: _Number = None,
+    p: _Number = None,
+    q: _Number = None,
+    maturity: _Number = None,
+    rate: _Number = None,
+    t: _Number = None,
+    memory: _Number = None,
+    expiry: _Number = None,
+    strike: _Number = None,
+    kind: Annotated[str | None, typer.Option(help="call or put, for bond-option.")] = None,
+    digits: Annotated[int, typer.Option(help="Significant digits, 1 to 10,000.")] = 30,
+    table: Annotated[
+        Path | None, typer.Option("--input", help="A table of points to fill in.")
+    ] = None,
+    standard: Annotated[
+        bool, typer.Option("--standard", help="Fill in the standard table of all regimes.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(help="Write here; as JSON if it ends in .json.", dir_okay=False)
+    ] = None,
+    json: AsJson = False,
+) -> Status:
+    """Certified digits of a quantity, at one point or for a table of points."""
+    from memvasicek.files.points import FORMAT_VERSION, read_points
+    from memvasicek.numerics import certified
+    from memvasicek.numerics.quantities import INPUTS, canonical
+    from memvasicek.reporting import reference_tables as tables
+
+    given = zip(INPUTS, (a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory), strict=True)
+    flags = {name: text for name, text in given if text is not None}
+    json = json or (out is not None and out.suffix.lower() == ".json")
+    certified.check_digits(digits)
+    name = None if quantity is None else canonical(quantity, kind)
+    head = {"format_version": FORMAT_VERSION, "digits": digits}
+
+    if standard:
+        if table or flags or quantity or kind:
+            raise ValueError(
+                "--standard has its own points: give it no quantity, inputs or --input"
+            )
+        records, requests = tables.plan_standard(digits)
+    elif table:
+        if kind and not quantity:
+            raise ValueError("--kind goes with the quantity bond-option")
+        # Without --kind, an option's kind may come from the table.
+        wanted = name if kind or name != "call" else quantity
+        records, requests = tables.plan_table(read_points(table), wanted, flags, digits)
+    elif name:
+        found = certified.reference(name, digits, kind=None, **flags)
+        document = head | {"quantity": name, "inputs": flags} | found.as_dict()
+        output.deliver(as_json(document) if json else f"{found}\n", out)
+        return Status.SUCCESS
+    else:
+        raise ValueError("name a quantity such as bond-price, or give --input or --standard")
+
+    results = output.tracked(map(tables.certify, requests), "Certifying", len(requests))
+    rows = tables.filled(records, requests, results)
+    output.deliver(as_json(head | {"rows": rows}) if json else as_csv(rows, FORMAT_VERSION), out)
+    return Status.SUCCESS

@@ -1,0 +1,1 @@
+"""Evaluators and numerical engines. Nothing here imports SymPy."""

@@ -1,0 +1,90 @@
+"""The model's SDE, and its Gaussian transitions computed numerically. No closed form is used.
+
+d rate   = (a - b rate - sigma p memory) dt + sigma dW
+d memory = -(p + q) memory dt + l(t) dW
+d area   = rate dt
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import expm
+
+Array = NDArray[np.float64]
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+
+class State(NamedTuple):
+    """Where the model is at time t."""
+
+    rate: float
+    t: float = 0.0
+    memory: float = 0.0
+
+
+class Transition(NamedTuple):
+    """(rate, memory, area) = mean @ (rate, memory, 1) + (sigma, 1, sigma) * (root @ normals)."""
+
+    mean: Array
+    root: Array
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The SDE's coefficients, for one set of parameters."""
+
+    a: float
+    b: float
+    sigma: float
+    p: float
+    q: float
+
+    @property
+    def noise_units(self) -> Array:
+        """The scale of the noise in (rate, memory, area)."""
+        return np.array([self.sigma, 1.0, self.sigma])
+
+    def l(self, t: Any) -> Any:
+        """l(t) of Definition 2.1, with exp(2 q t) divided out."""
+        p, q = self.p, self.q
+        return 1 - 2 * q * p * np.exp(-2 * q * t) / (4 * q * (p + q) - p * p * np.expm1(-2 * q * t))
+
+    def transition(self, start: float, end: float) -> Transition:
+        """The law of the state at `end`, and of the area since `start`, given the state then."""
+        b, p, k = self.b, self.p, self.p + self.q
+        # In the order (rate, memory, area, 1). SciPy's shortcut for triangular matrices would
+        # lose digits where b is near k; in this order it does not apply.
+        drift = np.array([[-b, -p, 0, 1], [0, -k, 0, 0], [1, 0, 0, 0], [0, 0, 0, 0]], dtype=float)
+        flow = expm(drift * (end - start))
+        mean = flow[:3, [0, 1, 3]] * [1, self.sigma, self.a]
+        mean[1] = 0, flow[1, 1], 0
+
+        since, weights = self._quadrature(start, end)
+        kernel = expm(drift[:3, :3] * (end - start - since)[:, None, None])
+        response = kernel[:, :, 0] + kernel[:, :, 1] * self.l(start + since)[:, None]
+        # The covariance is the weighted sum of response response^T. Its square root by QR is
+        # accurate even where the covariance is singular.
+        root = np.linalg.qr(response * np.sqrt(weights)[:, None], mode="r").T
+        return Transition(mean, root * np.where(np.diag(root) < 0, -1.0, 1.0))
+
+    def log_discount(self, start: float, end: float) -> Array:
+        """c with log P(start, end) = c @ (rate, memory, 1), since the area is Gaussian."""
+        mean, root = self.transition(start, end)
+        return np.asarray(np.array([0, 0, self.sigma**2 * root[2] @ root[2] / 2]) - mean[2])
+
+    def _quadrature(self, start: float, end: float) -> tuple[Array, Array]:
+        """Gauss-Legendre panels that halve towards each end, where l and the kernel move fastest."""
+        length = end - start
+
+        def halves(speed: float) -> Array:
+            return 0.5 ** np.arange(1.0, 2 + math.log2(max(1.0, speed * length)))
+
+        early = halves(2 * self.q + abs(self.p * (1 - self.l(start))))
+        late = halves(max(self.b, self.p + self.q))
+        edges = length * np.unique([0, *early, *(1 - late), 1])
+        half = np.diff(edges)[:, None] / 2
+        return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()

@@ -1,0 +1,62 @@
+"""Users' numbers as exact rationals."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from memvasicek.numerics.domain import DomainError
+
+MOST_CHARACTERS = 1200
+MOST_EXPONENT = 400  # of ten; every double is within it
+
+_DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE](?P<exponent>[+-]?\d+))?", re.ASCII)
+_RATIO = re.compile(r"[+-]?\d+/0*[1-9]\d*", re.ASCII)
+_LARGEST = 10**MOST_EXPONENT
+_MOST_BITS = 8 * MOST_CHARACTERS
+
+
+def exact(name: str, value: object) -> Fraction:
+    """A string, Decimal or Fraction is that number. A float or mpf is its binary value."""
+    number = _convert(name, value)
+    size = abs(number)
+    if size > _LARGEST or (size and size * _LARGEST < 1):
+        raise _out_of_range(name)
+    if number.denominator.bit_length() > _MOST_BITS:
+        raise DomainError(name, f"{name} has more than {_MOST_BITS} bits")
+    return number
+
+
+def _out_of_range(name: str) -> DomainError:
+    limits = f"1e-{MOST_EXPONENT} and 1e{MOST_EXPONENT}"
+    return DomainError(name, f"{name} is out of range: its size must be 0 or between {limits}")
+
+
+def _convert(name: str, value: Any) -> Fraction:
+    if isinstance(value, str | Decimal):
+        return _from_text(name, str(value).strip())
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if abs(exponent) > 2 * _MOST_BITS:
+            raise _out_of_range(name)
+        if mantissa or not exponent:
+            return int(-mantissa if sign else mantissa) * Fraction(2) ** int(exponent)
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
+        return Fraction(*value.as_integer_ratio())  # type: ignore[attr-defined]
+    raise DomainError(name, f"{name} must be one finite real number, not {value!r:.60}")
+
+
+def _from_text(name: str, text: str) -> Fraction:
+    if len(text) > MOST_CHARACTERS:
+        raise DomainError(name, f"{name} is longer than {MOST_CHARACTERS} characters")
+    decimal = _DECIMAL.fullmatch(text)
+    if not decimal and not _RATIO.fullmatch(text):
+        examples = "such as 0.025, 2.5e-2 or 1/40"
+        raise DomainError(name, f"{name} must be a number {examples}, not {text!r:.60}")
+    if decimal and abs(int(decimal["exponent"] or 0)) > MOST_EXPONENT + MOST_CHARACTERS:
+        raise _out_of_range(name)
+    return Fraction(text)

@@ -1,0 +1,1 @@
+"""The paper as printed, the prover, and the verdicts."""

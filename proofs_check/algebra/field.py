@@ -1,0 +1,231 @@
+"""A differential field: rational functions of variables, exponentials and a few other functions.
+
+Each function value that is not visibly a combination of earlier ones becomes a new
+indeterminate. If a numerator is then the zero polynomial, the identity is true, whether or not the
+indeterminates are in fact independent. Missed dependencies can only leave an identity undecided.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
+
+import sympy as sp
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+
+from memvasicek.proofs_check.algebra.fraction import Element, Undecidable, coefficients
+
+Kind = Literal["variable", "exp", "log", "sqrt", "Phi", "power"]
+
+_MOST_INDETERMINATES = 256
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The room for indeterminates, and the root to take of the nth exponential that is met."""
+
+    size: int = 32
+    roots: Mapping[int, int] = field(default_factory=dict)
+
+
+class Restart(Exception):
+    """Start again with this layout: exp(x / 2) was met after exp(x), say."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+
+
+class Generator(NamedTuple):
+    """An indeterminate: a variable, a function of `argument`, or `argument` to the power `name`."""
+
+    kind: Kind
+    name: str
+    argument: Element
+    variables: frozenset[int]
+
+
+class Field:
+    """The indeterminates met so far, and the calculus of their rational functions."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._ring: Any = fmpq_mpoly_ctx.get(("g", layout.size), "lex")
+        self.generators: list[Generator] = []
+        self._index: dict[tuple[Kind, str, Element], int] = {}
+        self._exponentials: list[int] = []
+        self._by_monomial: dict[tuple[int, ...], int] = {}
+        self._exp_of: dict[Element, Element] = {}
+        self._slopes: dict[tuple[int, int], Element] = {}
+        self.zero, self.one = self.number(0), self.number(1)
+
+    def number(self, value: fmpq | int) -> Element:
+        """A rational constant."""
+        return Element(self._ring.constant(value))
+
+    def element(self, index: int) -> Element:
+        """An indeterminate."""
+        return Element(self._ring.gen(index))
+
+    def variable(self, name: str) -> int:
+        """The index of a variable."""
+        return self.adjoin("variable", self.zero, name)
+
+    def adjoin(self, kind: Kind, argument: Element, name: str = "") -> int:
+        """The index of an indeterminate, which is made if it is new."""
+        key = kind, name, argument
+        if key not in self._index:
+            index = len(self.generators)
+            if index == _MOST_INDETERMINATES:
+                raise Undecidable("it has too many different exponentials")
+            if index == self._layout.size:
+                raise Restart(replace(self._layout, size=2 * index))
+            variables = frozenset([index]) if kind == "variable" else self.variables(argument)
+            self.generators.append(Generator(kind, name, argument, variables))
+            self._index[key] = index
+        return self._index[key]
+
+    def variables(self, f: Element) -> frozenset[int]:
+        """The variables that f depends on, also through its functions."""
+        return frozenset().union(*(self.generators[i].variables for i in f.indices()))
+
+    def moving(self, f: Element, variable: int) -> list[int]:
+        """The indeterminates of f that depend on a variable."""
+        return [i for i in f.indices() if variable in self.generators[i].variables]
+
+    def exp(self, exponent: Element) -> Element:
+        """exp(exponent), as a product of powers of as few indeterminates as possible."""
+        if exponent not in self._exp_of:
+            value, polynomial = self._exp_of_quotient(self.reduced(exponent))
+            for monomial, coefficient in polynomial.above.terms():
+                value *= self._exp_of_term(tuple(monomial), coefficient)
+            self._exp_of[exponent] = value
+        return self._exp_of[exponent]
+
+    def _new_exponential(self, exponent: Element) -> int:
+        root = self._layout.roots.get(len(self._exponentials), 1)
+        self._exponentials.append(self.adjoin("exp", exponent / root))
+        return self._exponentials[-1]
+
+    def _power_of(self, index: int, power: fmpq) -> Element:
+        if power.q != 1:
+            nth, roots = self._exponentials.index(index), self._layout.roots
+            finer = {**roots, nth: roots.get(nth, 1) * int(power.q)}
+            raise Restart(replace(self._layout, roots=finer))
+        return self.element(index) ** int(power.p)
+
+    def _exp_of_term(self, monomial: tuple[int, ...], coefficient: fmpq) -> Element:
+        if sum(monomial) == 1 and coefficient.q <= 2:
+            kind, _, argument, _ = self.generators[monomial.index(1)]
+            if kind == "log":
+                base = (
+                    argument if coefficient.q == 1 else self.element(self.adjoin("sqrt", argument))
+                )
+                return base ** int(coefficient.p)
+        if monomial not in self._by_monomial:
+            unit = Element(self._ring.term(fmpq(1, coefficient.q), monomial))
+            self._by_monomial[monomial] = self._new_exponential(unit)
+        index = self._by_monomial[monomial]
+        return self._power_of(
+            index, coefficient / self.generators[index].argument.above.coeffs()[0]
+        )
+
+    def _exp_of_quotient(self, exponent: Element) -> tuple[Element, Element]:
+        """Write exp(exponent) as a product of known exponentials, times exp(a polynomial)."""
+        if exponent.below.is_one():
+            return self.one, exponent
+        known = [i for i in self._exponentials if not self.generators[i].argument.below.is_one()]
+        powers = _combination([self.generators[i].argument for i in known], exponent)
+        if powers is None:
+            root = self._layout.roots.get(len(self._exponentials), 1)
+            return self.element(self._new_exponential(exponent)) ** root, self.zero
+        value = self.one
+        for index, power in zip(known, powers, strict=True):
+            value *= self._power_of(index, power)
+            exponent -= self.generators[index].argument * power
+        return value, exponent
+
+    def normal_cdf(self, z: Element) -> Element:
+        """Phi(z). Phi(-z) = 1 - Phi(z), so the leading coefficient of z is made positive."""
+        z = self.reduced(z)
+        if not z:
+            return self.number(fmpq(1, 2))
+        if z.above.leading_coefficient() < 0:
+            return self.one - self.normal_cdf(-z)
+        return self.element(self.adjoin("Phi", z))
+
+    def derivative(self, f: Element, variable: int) -> Element:
+        """df / d(variable), by the chain rule."""
+        total = self.zero
+        for index in self.moving(f, variable):
+            if (index, variable) not in self._slopes:
+                kind, _, argument, _ = self.generators[index]
+                inner = self.one if kind == "variable" else self.derivative(argument, variable)
+                self._slopes[index, variable] = self._outer_derivative(index) * inner
+            total += f.partial(index) * self._slopes[index, variable]
+        return total
+
+    def _outer_derivative(self, index: int) -> Element:
+        kind, _, argument, _ = self.generators[index]
+        match kind:
+            case "variable":
+                return self.one
+            case "exp":
+                return self.element(index)
+            case "log":
+                return argument**-1
+            case "sqrt":
+                return (self.element(index) * 2) ** -1
+            case "Phi":
+                two, pi = self.number(2), self.element(self.variable("pi"))
+                roots = [self.element(self.adjoin("sqrt", square)) for square in (two, pi)]
+                return self.exp(-argument * argument / 2) / (roots[0] * roots[1])
+        raise Undecidable("it differentiates a power with a whole-number variable as exponent")
+
+    def reduced(self, f: Element) -> Element:
+        """f with squares of square roots written out, and no root as a factor of its denominator."""
+        for index in reversed(range(len(self.generators))):
+            kind, _, square, _ = self.generators[index]
+            if kind != "sqrt" or index not in f.indices():
+                continue
+            root = self.element(index)
+            shift = int(f.below.term_content().degrees()[index])
+            total = self.zero
+            for n, part in enumerate(coefficients(f.above, index), start=-shift):
+                total += Element(part) * square ** (n // 2) * root ** (n % 2)
+            f = total * root**shift / Element(f.below)
+        return f
+
+    def expression(self, f: Element) -> sp.Expr:
+        """f in SymPy, for messages and for solving."""
+
+        def atom(index: int) -> sp.Expr:
+            kind, name, argument, _ = self.generators[index]
+            if kind == "variable":
+                return sp.pi if name == "pi" else sp.Symbol(name)
+            if kind == "power":
+                return self.expression(argument) ** sp.Symbol(name)
+            return getattr(sp, kind, sp.Function(kind))(self.expression(argument))
+
+        atoms = {index: atom(index) for index in f.indices()}
+        above, below = (
+            sp.Add(
+                *(
+                    sp.Rational(int(c.p), int(c.q))
+                    * sp.Mul(*(x ** int(powers[i]) for i, x in atoms.items()))
+                    for powers, c in part.terms()
+                )
+            )
+            for part in (f.above, f.below)
+        )
+        return above / below
+
+
+def _combination(basis: list[Element], target: Element) -> list[fmpq] | None:
+    """Rationals c for which target - sum(c * basis) is a polynomial, if there are any."""
+    common = target.below
+    for f in basis:
+        common *= f.below / f.below.gcd(common)
+    # The remainder on division by one polynomial is linear, and is zero just for its multiples.
+    columns = [(f.above * (common / f.below) % common).to_dict() for f in (*basis, target)]
+    rows = [[column.get(monomial, 0) for column in columns] for monomial in set().union(*columns)]
+    echelon, rank = fmpq_mat(rows).rref()
+    return [echelon[i, len(basis)] for i in range(rank)] if rank == len(basis) else None

@@ -1,0 +1,133 @@
+"""Examples 5.4 and 5.5: the certified formula against engines that do not use it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from memvasicek.numerics import monte_carlo, pde
+from memvasicek.numerics.contract import Contract, Estimate, bond_option, zero_bond
+from memvasicek.numerics.certified import reference
+from memvasicek.numerics.domain import PARAMETERS
+from memvasicek.numerics.dynamics import Dynamics, State
+from memvasicek.numerics.model import Model
+from memvasicek.proofs_check.prover import Judgement, Verdict
+
+BOND = {
+    "a": "0.12",
+    "b": "1.9",
+    "sigma": "0.35",
+    "p": "0.034",
+    "q": "0.12",
+    "maturity": "1",
+    "rate": "0.025",
+}
+OPTION = {
+    "a": "0.08",
+    "b": "1.5",
+    "sigma": "0.3",
+    "p": "0.07",
+    "q": "0.08",
+    "maturity": "1",
+    "rate": "0.025",
+    "expiry": "0.5",
+}
+PAPER_STRIKE, LIVE_STRIKE = "0.3", "0.98"
+
+_STANDARD_ERRORS = 4  # a true value is missed once in 16,000 seeds
+_SEED = 2015
+_SCHEMES = (
+    ("Monte Carlo, exact steps", monte_carlo.ExactPaths, 1_000_000),
+    ("Monte Carlo, 250 steps a year", monte_carlo.SteppedPaths, 50_000),
+)
+
+
+class Example(NamedTuple):
+    """A bond, or a call if there is a strike, as the formula and the engines each need it."""
+
+    inputs: Mapping[str, float]
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """The SDE."""
+        return Dynamics(*(self.inputs[name] for name in PARAMETERS))
+
+    @property
+    def contract(self) -> Contract:
+        """The payments."""
+        x = self.inputs
+        if "strike" in x:
+            return bond_option(x["expiry"], x["maturity"], x["strike"])
+        return zero_bond(x["maturity"])
+
+    def by_formula(self) -> float:
+        """The price from the double-precision evaluator."""
+        model = Model(*(self.inputs[name] for name in PARAMETERS))
+        arguments = {name: x for name, x in self.inputs.items() if name not in PARAMETERS}
+        method = model.bond_option if "strike" in arguments else model.bond_price
+        return float(method(**arguments))  # type: ignore[arg-type]
+
+    def by_pde(self) -> Estimate:
+        """The price from the PDE."""
+        return next(
+            pde.Problem(self.dynamics, self.contract, State(self.inputs["rate"])).refinements()
+        )
+
+
+def example(inputs: Mapping[str, str], **changes: float) -> Example:
+    """An example from the paper's decimals."""
+    return Example({name: float(text) for name, text in inputs.items()} | changes)
+
+
+def _row(
+    case: str, method: str, value: str, error: str = "", allowed: str = "", agrees: str = ""
+) -> dict[str, str]:
+    return {
+        "case": case,
+        "method": method,
+        "value": value,
+        "error": error,
+        "allowed": allowed,
+        "agrees": agrees,
+    }
+
+
+def compare(case: str, inputs: Mapping[str, str], engines: Example) -> list[dict[str, str]]:
+    """Table rows that set each engine's price beside the certified one."""
+    certified = reference("call" if "strike" in inputs else "bond_price", 30, kind=None, **inputs)
+    results = {"formula, doubles": (engines.by_formula(), 1e-14), "PDE": engines.by_pde()}
+    for name, scheme, paths in _SCHEMES:
+        state = State(engines.inputs["rate"])
+        value, error = monte_carlo.price(
+            engines.dynamics, engines.contract, state, paths, _SEED, scheme
+        )
+        results[name] = value, _STANDARD_ERRORS * error
+    rows = [_row(case, "formula, certified", str(certified))]
+    for name, (value, allowed) in results.items():
+        error = value - float(certified)
+        agrees = "yes" if abs(error) <= allowed else "no"
+        rows.append(_row(case, name, f"{value:.12f}", f"{error:+.1e}", f"{allowed:.1e}", agrees))
+    return rows
+
+
+def judge_rows(rows: list[dict[str, str]]) -> Judgement:
+    """`numeric` if every engine agrees."""
+    agree = all(row["agrees"] != "no" for row in rows)
+    working = (
+        f"allowed: the PDE's own error estimate, and {_STANDARD_ERRORS} standard errors for Monte Carlo",
+        *(f"{name}: {paths:,} paths, seed {_SEED}" for name, _, paths in _SCHEMES),
+    )
+    return Judgement(Verdict.NUMERIC if agree else Verdict.UNDECIDED, working, table=tuple(rows))
+
+
+def judge_bond_example() -> Judgement:
+    """Example 5.4."""
+    return judge_rows(compare("bond", BOND, example(BOND)))
+
+
+def judge_option_example() -> Judgement:
+    """Example 5.5, at its own strike and at one that tests the volatility."""
+    rows = []
+    for strike in (PAPER_STRIKE, LIVE_STRIKE):
+        inputs = OPTION | {"strike": strike}
+        rows += compare(f"call, K = {strike}", inputs, example(inputs))
+    put = reference("put", 3, kind=None, **OPTION, strike=PAPER_STRIKE)
+    return judge_rows([*rows, _row(f"put, K = {PAPER_STRIKE}", "formula, certified", str(put))])

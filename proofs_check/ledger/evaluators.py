@@ -1,0 +1,100 @@
+"""The stable forms: every regime equals the closed form, and every approximation is bounded."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from memvasicek.derivations import mills, series
+from memvasicek.derivations.catalogue import QUANTITIES
+from memvasicek.derivations.program import Call, Regimes, Routine, Series, walk, with_callees
+from memvasicek.derivations.stable_bonds import PAPER_FUNCTIONS
+from memvasicek.derivations.stable_options import mills as mills_routine
+from memvasicek.proofs_check import typeset
+from memvasicek.proofs_check.approximations import judge_mills, judge_series
+from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
+from memvasicek.proofs_check.paths import obligations
+
+_HERE = "Evaluators"
+_BOUNDED = "Exact error bound in rational arithmetic, confirmed in ball arithmetic"
+_CLOSED_FORMS = {
+    "filter_variance": ("ours.filter",),
+    "bond_terms": ("ours.bond-price",),
+    "forward_rate": ("ours.forward-rate",),
+    "zero_yield": ("ours.forward-rate",),
+    "option_variance": ("ours.option-variance",),
+    "black": ("ours.parity",),
+}
+
+
+def _id(routine: Routine, prefix: str = "stable") -> str:
+    return f"{prefix}.{routine.name.replace('_', '-')}"
+
+
+def _with_a_wrong_sign(nodes: Sequence[Any], terms: int) -> list[Any]:
+    *others, last = series.coefficients(nodes, terms)
+    return [*others, -last]
+
+
+def _series_checks(routine: Routine) -> Iterator[Computed]:
+    for regimes in walk(routine.steps):
+        for step in regimes.near if isinstance(regimes, Regimes) else ():
+            if isinstance(step, Series) and isinstance(regimes, Regimes):
+                judge = partial(judge_series, step.shape, regimes.reach)
+                exact = f"E[{', '.join(sp.latex(sp.Symbol('z') * x) for x in step.shape)}](1)"
+                total = rf"\sum_{{j < {step.terms}}} c_j z^j"
+                latex = rf"\left|\frac{{{total}}}{{{exact}}} - 1\right| \le 2^{{-56}} \quad (z \le {regimes.reach})"
+                mutants = (
+                    partial(judge, step.terms - 1),
+                    partial(judge, step.terms, _with_a_wrong_sign),
+                )
+                yield Computed(latex, _BOUNDED, partial(judge, step.terms), mutants)
+
+
+def _mills_claim() -> Claim:
+    P = mills.polynomial()
+    latex = (
+        rf"\left|\frac{{P(u) \phi(z)}}{{(z + {mills.CENTRE}) \Phi(-z)}} - 1\right| \le 2^{{-56}}"
+    )
+    mutants = partial(judge_mills, P[:-1]), partial(judge_mills, (*P[:-1], -P[-1]))
+    check = Computed(latex, _BOUNDED, partial(judge_mills, P), mutants)
+    title = "The polynomial for Mills' ratio"
+    reading = f"P has degree {mills.DEGREE}, and u = (z − {mills.CENTRE})/(z + {mills.CENTRE})."
+    return Claim(
+        _id(mills_routine), _HERE, title, (check,), "z >= 0", role=Role.OURS, reading=reading
+    )
+
+
+def _meanings(routine: Routine) -> str:
+    if any(meaning.has(sp.Function("Phi")) for meaning in routine.results.values()):
+        return r"\mathrm{value} = \mathrm{option}_{\star}"
+    return r",\quad ".join(typeset.relation(name, "==", f) for name, f in routine.results.items())
+
+
+def _claims(routine: Routine) -> Iterator[Claim]:
+    if routine is mills_routine:
+        yield _mills_claim()
+        return
+    rests_on = [_id(step.routine) for step in walk(routine.steps) if isinstance(step, Call)]
+    base = Claim(
+        _id(routine), _HERE, "", assumptions=", ".join(map(str, routine.requires)), role=Role.OURS
+    )
+    if checks := tuple(_series_checks(routine)):
+        rests_on.append(_id(routine, "series"))
+        title = f"The series in {routine.name}: coefficients and remainders"
+        yield replace(
+            base, id=rests_on[-1], title=title, checks=checks, assumptions="0 <= rho <= 1"
+        )
+    yield replace(
+        base,
+        title=f"Every regime of {routine.name} is exact",
+        checks=(Symbolic(_meanings(routine), partial(obligations, routine)),),
+        rests_on=(*dict.fromkeys(rests_on), *_CLOSED_FORMS.get(routine.name, ())),
+    )
+
+
+CLAIMS = tuple(
+    claim for routine in with_callees(QUANTITIES + PAPER_FUNCTIONS) for claim in _claims(routine)
+)

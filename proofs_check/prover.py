@@ -1,0 +1,242 @@
+"""Verdicts on statements.
+
+`proved` needs both routes: an exact zero test in every case, and agreement in ball arithmetic at
+random points of each. `refuted` needs a point at which the two sides' enclosures contradict the
+statement. Anything else is `undecided`.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb
+
+from memvasicek.numerics.balls import precision
+from memvasicek.proofs_check.algebra.field import Layout, Restart
+from memvasicek.proofs_check.algebra.fraction import Undecidable, Undefined
+from memvasicek.proofs_check.algebra.ordered import NONNEGATIVE, POSITIVE
+from memvasicek.proofs_check.algebra.translate import Translator
+from memvasicek.proofs_check.domain import Domain, Empty, Unsolved, domain_of
+from memvasicek.proofs_check.enclosure import Evaluator
+from memvasicek.proofs_check.statement import COUNTER, Statement
+
+_CONFIRMATIONS = 2  # points in each case
+_ATTEMPTS = 24  # points tried for a counterexample
+_AGREEMENT = 1e-12  # how tightly the enclosures must pin the two sides together
+_MOST_RESTARTS = 40
+_MOST_CASES = 64
+_LONGEST_CONDITION = 24  # terms
+
+
+class Verdict(StrEnum):
+    """The outcomes. Only the ledger has `numeric` and `assumed` claims."""
+
+    PROVED = "proved"
+    REFUTED = "refuted"
+    NUMERIC = "numeric"
+    ASSUMED = "assumed"
+    UNDECIDED = "undecided"
+
+
+class Counterexample(NamedTuple):
+    """A point, exactly, and the enclosures of both sides there, as text."""
+
+    point: dict[str, str]
+    left: str
+    right: str
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A verdict with its working. A proof holds wherever the `provisos` do."""
+
+    verdict: Verdict
+    working: tuple[str, ...] = ()
+    provisos: tuple[str, ...] = ()
+    counterexample: Counterexample | None = None
+    table: tuple[dict[str, str], ...] = ()  # the figures behind a numeric verdict
+
+
+@dataclass
+class ExactProof:
+    """What the exact route found. `obstacle` says why it stopped, in the last of `cases`."""
+
+    cases: list[tuple[Domain, str]] = field(default_factory=list)
+    provisos: list[str] = field(default_factory=list)
+    obstacle: str | None = None
+
+
+class _Workspace:
+    """A translator that is kept between statements, and that starts again when it must."""
+
+    def __init__(self, domain: Domain, statement: Statement) -> None:
+        self._domain, self._definitions = domain, statement.definitions
+        self._translator = Translator(domain, self._definitions, Layout())
+
+    def test(self, statement: Statement) -> tuple[str, list[tuple[sp.Expr, str]]]:
+        """How the statement was shown, and the conditions that this needs."""
+        for _ in range(_MOST_RESTARTS):
+            try:
+                return self._test(statement)
+            except Restart as restart:
+                self._translator = Translator(self._domain, self._definitions, restart.layout)
+        raise Undecidable("its exponents have too many different denominators")
+
+    def _test(self, statement: Statement) -> tuple[str, list[tuple[sp.Expr, str]]]:
+        field = self._translator.field
+        field.conditions.clear()
+        left, right = map(self._translator.value, (statement.left, statement.right))
+        gap = field.reduced(right - left)
+        if statement.relation != "==":
+            if not field.signs(gap) <= (POSITIVE if statement.relation == "<" else NONNEGATIVE):
+                raise Undecidable("the sign of the difference was not determined")
+            how = "every factor of the difference has a known sign"
+        elif gap:
+            raise Undecidable(f"the numerator of the difference has {len(gap.above)} terms left")
+        else:
+            size, unknowns = len(left.above), len({*left.indices(), *right.indices()})
+            how = (
+                f"the difference is the zero polynomial (terms: {size}, indeterminates: {unknowns})"
+            )
+        conditions = dict.fromkeys(field.conditions)
+        if any(len(f.above) > _LONGEST_CONDITION for f, _ in conditions):
+            raise Undecidable("it needs the sign of a long expression, which was not determined")
+        return how, [(field.expression(f), relation) for f, relation in conditions]
+
+
+@lru_cache(maxsize=8)
+def _workspace(domain: Domain, statement: Statement, _definitions: int) -> _Workspace:
+    return _Workspace(domain, statement)
+
+
+def prove_exactly(statement: Statement, sharing_with: Statement | None = None) -> ExactProof:
+    """The exact route. Wherever the working divides by something that may vanish, that is a case.
+
+    A statement that shares subtrees with another is quicker if it is named in `sharing_with`.
+    """
+    proof, owner = ExactProof(), sharing_with or statement
+    pending: list[tuple[tuple[sp.Rel, ...], str]] = [(statement.assumptions, "")]
+    seen = set()
+    while pending and proof.obstacle is None:
+        assumptions, proviso = pending.pop(0)
+        try:
+            domain = domain_of(assumptions)
+            if (key := frozenset(domain.fixed.items())) in seen:
+                continue
+            seen.add(key)
+            if len(seen) > _MOST_CASES:
+                raise Undecidable("it has too many special cases")
+            how, conditions = _workspace(domain, owner, id(owner.definitions)).test(statement)
+        except Empty:
+            continue
+        except (Unsolved, Undefined, Undecidable) as reason:
+            if proviso and not isinstance(reason, Undecidable):
+                proof.provisos.append(proviso)
+                continue
+            proof.obstacle, how, conditions = str(reason), str(reason), []
+        proof.cases.append((domain, how))
+        for value, relation in conditions:
+            text = f"{value} {relation} 0" + (f" when {_case_name(domain)}" if proviso else "")
+            if relation == "!=":
+                pending.append(((*assumptions, sp.Eq(value, 0, evaluate=False)), text))
+            else:
+                proof.provisos.append(text)
+    return proof
+
+
+def _case_name(domain: Domain) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in domain.fixed.items()) or "general case"
+
+
+def _enclosures(
+    statement: Statement, domain: Domain, grain: int, bits: int
+) -> Iterator[tuple[dict[sp.Symbol, sp.Rational], arb, arb, bool]]:
+    """Points of the domain at which both sides are defined, and their values there."""
+    evaluator = Evaluator(statement.definitions)
+    points = domain.points(statement.variables - {COUNTER}, grain)
+    for index, point in enumerate(itertools.islice(points, _ATTEMPTS)):
+        point[COUNTER] = sp.Integer(2 + index % 3)
+        with precision(bits):
+            left, right = (
+                evaluator.ball(side, point) for side in (statement.left, statement.right)
+            )
+        if left.is_finite() and right.is_finite():
+            yield point, left.real, right.real, evaluator.rigorous
+
+
+def confirmed(statement: Statement, domain: Domain) -> bool:
+    """Whether ball arithmetic agrees with the statement at random points of the domain."""
+    agreed = 0
+    for _, left, right, rigorous in _enclosures(statement, domain, grain=1000, bits=160):
+        with precision(160):
+            gap, margin = right - left, _AGREEMENT * (1 + abs(left))
+            if _contradicts(statement, left, right) if rigorous else abs(gap) > margin:
+                return False
+            agreed += bool(gap > 0 if statement.relation != "==" else False) or bool(
+                abs(gap) < margin
+            )
+        if agreed == _CONFIRMATIONS:
+            return True
+    return False
+
+
+def _contradicts(statement: Statement, left: arb, right: arb) -> bool:
+    if statement.relation == "==":
+        return not left.overlaps(right)
+    return bool(left >= right if statement.relation == "<" else left > right)
+
+
+def _as_text(number: sp.Rational) -> str:
+    """Exactly: as a decimal if that is short, and otherwise as a fraction."""
+    decimal = f"{float(number):.12g}"
+    return decimal if sp.Rational(decimal) == number else str(number)
+
+
+def counterexample(statement: Statement, domain: Domain) -> Counterexample | None:
+    """A point of the domain at which the enclosures contradict the statement, if one is found."""
+    has_integral = "integrate" in str(statement.left) + str(statement.right)
+    for bits in (160,) if has_integral else (160, 2048):
+        for point, left, right, rigorous in _enclosures(statement, domain, grain=10, bits=bits):
+            if not rigorous:
+                return None
+            if _contradicts(statement, left, right):
+                names = sorted(
+                    statement.variables,
+                    key=lambda x: (x.name.lower() not in "absigmapq", x.name.lower(), x.name),
+                )
+                with precision(bits):
+                    shown = next(
+                        (
+                            n
+                            for n in (15, 40, 120)
+                            if left.str(n, radius=False) != right.str(n, radius=False)
+                        ),
+                        600,
+                    )
+                    sides = left.str(shown), right.str(shown)
+                return Counterexample({x.name: _as_text(point[x]) for x in names}, *sides)
+    return None
+
+
+def judge(statement: Statement) -> Judgement:
+    """Prove the statement, refute it, or say why neither was possible."""
+    proof = prove_exactly(statement)
+    working = tuple(f"{_case_name(domain)}: {how}" for domain, how in proof.cases)
+    if not proof.cases:
+        return Judgement(Verdict.UNDECIDED, ("the assumptions contradict each other",))
+    if proof.obstacle is None:
+        doubted = next((d for d, _ in proof.cases if not confirmed(statement, d)), None)
+        if doubted is None:
+            confirmation = f"ball arithmetic agrees at {_CONFIRMATIONS} random points of each case"
+            return Judgement(Verdict.PROVED, (*working, confirmation), tuple(proof.provisos))
+        working += (f"{_case_name(doubted)}: ball arithmetic could not confirm it",)
+    else:
+        doubted = proof.cases[-1][0]
+    if found := counterexample(statement, doubted):
+        disjoint = "the enclosures of the two sides contradict the statement at the point shown"
+        return Judgement(Verdict.REFUTED, (*working, disjoint), counterexample=found)
+    return Judgement(Verdict.UNDECIDED, (*working, "no counterexample was found"))
