@@ -12,7 +12,7 @@ verify: install
 	$(BIN)/memvasicek verify --out build/report
 
 test: install
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .
@@ -34,7 +34,7 @@ install: $(INSTALLED)
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-$(INSTALLED): pyproject.toml .venv/pyvenv.cfg
+$(INSTALLED): pyproject.toml setup.py $(wildcard numerics/native/* numerics/generated/*.h) .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
 	rm -f build/installed-*
 	touch $@

@@ -13,11 +13,11 @@ from memvasicek.derivations.closed_forms import Branch
 from memvasicek.derivations.functions import DERIVED, Derived, Pi
 from memvasicek.derivations.symbols import PARAMETERS, b
 
+# Powers are products, since python-flint gives NaN for a power of a ball that contains 0.
 _SYNTAX = Syntax(
     {
         "integer": "{}",
         "fraction": "fmpq({}, {})",
-        "power": "{}**{}",
         "exp": "exp({})",
         "log": "arb({}).log()",
         "Phi": "_normal_cdf({})",

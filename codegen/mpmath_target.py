@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from memvasicek.codegen import source
 from memvasicek.codegen.python_source import PythonPrinter, packed
 from memvasicek.codegen.source import indented
 from memvasicek.codegen.syntax import Syntax
@@ -56,9 +55,5 @@ def _without_approximation(routine: Routine) -> Routine:
 
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
-    printer = _Printer()
-    return source.render(
-        "mpmath.py.j2",
-        entries=[printer.entry(routine) for routine in routines],
-        functions=[printer.function(_without_approximation(r)) for r in with_callees(routines)],
-    )
+    callees = [_without_approximation(routine) for routine in with_callees(routines)]
+    return _Printer().module("mpmath.py.j2", routines, callees)

@@ -6,10 +6,12 @@ from memvasicek.codegen import source
 from memvasicek.codegen.python_source import PythonPrinter, declared, packed
 from memvasicek.codegen.source import indented
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Regimes, Routine, reads, with_callees
+from memvasicek.derivations.program import Regimes, Routine, Step, reads, with_callees
 
 
-class _Printer(PythonPrinter):
+class NumpyPrinter(PythonPrinter):
+    """Each regime is a nested function, so that it can be given just its own elements."""
+
     syntax = Syntax(
         {
             "integer": "{}",
@@ -20,31 +22,27 @@ class _Printer(PythonPrinter):
             "sqrt": "np.sqrt({})",
             "if_less": "_where({} < {}, {}, {})",
             "nonnegative": "np.maximum({}, 0)",
+            "table": "_horner(_{table}, {z})",
+            "series": "_horner(_series(({nodes}), {terms}), {z})",
         }
     )
+
+    def nested(self, name: str, inputs: Sequence[str], steps: Sequence[Step], results: str) -> list[str]:
+        """One regime as a function."""
+        head = f"def {name}({declared(inputs)}) -> tuple[Real, ...]:"
+        return ["", head, *indented([*self.block(steps), f"return {results}"])]
 
     def regimes(self, step: Regimes) -> list[str]:
         results, inputs = packed(source.outputs(step)), source.names(reads(step.near))
         near, far = f"small_{step.z}", f"large_{step.z}"
-        choice = f"{step.z} <= {step.reach}, {near}, {packed(inputs)}, {far}"
         return [
+            *self.nested(near, inputs, step.near, results),
+            *self.nested(far, [], step.far, results),
             "",
-            f"def {near}({declared(inputs)}) -> tuple[Real, ...]:",
-            *indented([*self.block(step.near), f"return {results}"]),
-            "",
-            f"def {far}() -> tuple[Real, ...]:",
-            *indented([*self.block(step.far), f"return {results}"]),
-            "",
-            f"{results} = _regimes({choice})",
+            f"{results} = _regimes({step.z} <= {step.reach}, {near}, {packed(inputs)}, {far})",
         ]
 
 
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
-    printer = _Printer()
-    return source.render(
-        "numpy.py.j2",
-        entries=[printer.entry(routine) for routine in routines],
-        functions=[printer.function(routine) for routine in with_callees(routines)],
-        tables=source.tables(routines),
-    )
+    return NumpyPrinter().module("numpy.py.j2", routines, with_callees(routines))

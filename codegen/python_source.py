@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from memvasicek.codegen import source
 from memvasicek.codegen.source import indented, listed
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Call, Let, Polynomial, Regimes, Routine, Series, Step
+from memvasicek.derivations.program import Call, Let, Polynomial, Regimes, Routine, Series, Step, varying
 
 _DECLARATIONS = {
     "t": "t: Real = 0.0",
@@ -36,11 +38,7 @@ class PythonPrinter(ABC):
 
     def polynomial(self, step: Polynomial | Series) -> str:
         """The value of a polynomial or a series."""
-        if isinstance(step, Series) and source.constant_coefficients(step) is None:
-            table = f"_series({packed([self.syntax(node) for node in step.nodes])}, {step.terms})"
-        else:
-            table = f"_{source.table_name(step)}"
-        return f"_horner({table}, {self.syntax(step.variable)})"
+        return source.polynomial(step, self.syntax)
 
     def block(self, steps: Sequence[Step]) -> list[str]:
         """The lines of some steps."""
@@ -60,6 +58,8 @@ class PythonPrinter(ABC):
 
     def function(self, routine: Routine) -> str:
         """The private function that computes a routine."""
+        # A product's scalar factors come first, so that they cost no pass over an array.
+        self.syntax = replace(self.syntax, last=varying(routine))
         returns = listed(["Real"] * len(routine.results))
         returns = returns if len(routine.results) == 1 else f"tuple[{returns}]"
         body = [
@@ -73,16 +73,21 @@ class PythonPrinter(ABC):
         head = f"def _{routine.name}({declared(routine.arguments)}) -> {returns}:"
         return "\n".join([head, *indented(body)]).replace("\n\n\n", "\n\n")
 
-    def entry(self, routine: Routine) -> dict[str, object]:
+    def entry(self, routine: Routine) -> dict[str, Any]:
         """What a template needs to write a routine's public function."""
         arguments = list(map(str, routine.arguments))
-        optional = _DECLARATIONS if arguments[-1] != "maturity" else {}
-        return {
-            "name": routine.name,
-            "summary": routine.summary,
-            "signature": listed(optional.get(name, f"{name}: Real") for name in arguments),
+        return source.entry(routine, self.syntax) | {
+            "signature": listed(_DECLARATIONS.get(name, f"{name}: Real") for name in arguments),
             "declared": declared(arguments),
-            "values": listed("_side(kind)" if name == "side" else name for name in arguments),
-            "rules": [self.syntax.relation(rule) for rule in routine.requires],
-            "results": len(routine.results),
+            "passed": listed("_side(kind)" if name == "side" else name for name in arguments),
+            "returns": "Gradient" if len(routine.results) > 1 else "Real",
         }
+
+    def module(self, template: str, routines: Sequence[Routine], callees: Sequence[Routine]) -> str:
+        """The source of a module that offers the routines."""
+        return source.render(
+            template,
+            entries=[self.entry(routine) for routine in routines],
+            functions=[self.function(routine) for routine in callees],
+            tables=source.tables(callees),
+        )

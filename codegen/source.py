@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from importlib.metadata import version
+from typing import Any
 
 import jinja2
 import sympy as sp
 
+from memvasicek.codegen.syntax import Syntax
 from memvasicek.derivations import series
+from memvasicek.derivations.gradients import DIRECTIONS
 from memvasicek.derivations.program import (
     Call,
     Let,
@@ -17,7 +20,6 @@ from memvasicek.derivations.program import (
     Series,
     Step,
     walk,
-    with_callees,
     writes,
 )
 
@@ -30,9 +32,36 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
+_TEMPLATES.globals |= {"version": version("memvasicek"), "directions": list(map(str, DIRECTIONS))}
+_TEMPLATES.filters["prefixed"] = lambda text, mark: "\n".join(
+    (mark + line).rstrip() for line in text.strip().splitlines()
+)
+
+
 def render(template: str, **context: object) -> str:
     """Fill in one of the templates."""
-    return _TEMPLATES.get_template(template).render(version=version("memvasicek"), **context)
+    return _TEMPLATES.get_template(template).render(context)
+
+
+def entry(routine: Routine, syntax: Syntax) -> dict[str, Any]:
+    """What a template needs to write a routine's public function."""
+    return {
+        "name": routine.name,
+        "summary": routine.summary,
+        "arguments": list(map(str, routine.arguments)),
+        "rules": [syntax.relation(rule) for rule in routine.requires],
+        "is_gradient": len(routine.results) > 1,
+    }
+
+
+def polynomial(step: Polynomial | Series, syntax: Syntax) -> str:
+    """The value of a polynomial or a series, by a syntax's "table" and "series" formats."""
+    variable = syntax(step.variable)
+    if isinstance(step, Series) and constant_coefficients(step) is None:
+        nodes = listed(map(syntax, step.nodes))
+        return syntax.formats["series"].format(nodes=nodes, count=len(step.nodes), terms=step.terms, z=variable)
+    terms = len(constant_coefficients(step) or ())
+    return syntax.formats["table"].format(table=table_name(step), terms=terms, z=variable)
 
 
 def names(symbols: Iterable[sp.Symbol]) -> list[str]:
@@ -71,8 +100,8 @@ def table_name(step: Polynomial | Series) -> str:
 
 
 def tables(routines: Sequence[Routine]) -> dict[str, list[float]]:
-    """The tables of constant coefficients that the routines and their callees use."""
-    steps = [step for routine in with_callees(routines) for step in walk(routine.steps)]
+    """The tables of constant coefficients that the routines use."""
+    steps = [step for routine in routines for step in walk(routine.steps)]
     found = {
         table_name(step): constant_coefficients(step)
         for step in steps

@@ -17,6 +17,7 @@ class Syntax:
     """
 
     formats: Mapping[str, str]
+    last: frozenset[sp.Symbol] = frozenset()  # factors with these names go last in a product
 
     def __call__(self, f: sp.Expr) -> str:
         if f.is_Symbol:
@@ -47,7 +48,7 @@ class Syntax:
             [] if abs(n) == 1 else [self(sp.Integer(abs(n)))]
             for n in (coefficient.p, coefficient.q)
         )
-        for factor in rest.as_ordered_factors():
+        for factor in sorted(rest.as_ordered_factors(), key=lambda g: g.has(*self.last)):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
             (above if exponent > 0 else below).extend(self._power(base, abs(exponent)))
         text = " * ".join(above) or self(sp.S.One)

@@ -19,6 +19,8 @@ if_less = sp.Function("if_less")
 # A value that only rounding can make negative, and that is then replaced by 0.
 nonnegative = sp.Function("nonnegative")
 
+_STEADY_ARGUMENTS = ("a", "b", "sigma", "p", "q", "t", "lo", "hi", "x", "side")
+
 
 @dataclass(frozen=True)
 class Let:
@@ -180,4 +182,15 @@ def with_callees(routines: Sequence[Routine]) -> list[Routine]:
     for routine in routines:
         callees = [step.routine for step in walk(routine.steps) if isinstance(step, Call)]
         found |= dict.fromkeys([*with_callees(callees), routine])
+    if len({routine.name for routine in found}) < len(found):
+        raise ValueError("two different routines have the same name")
     return list(found)
+
+
+def varying(routine: Routine) -> frozenset[sp.Symbol]:
+    """The names that change from bond to bond when the model and the time t are fixed."""
+    found = {name for name in routine.arguments if str(name) not in _STEADY_ARGUMENTS}
+    for step in walk(routine.steps):
+        if not found.isdisjoint(reads([step])):
+            found |= writes(step)
+    return frozenset(found)

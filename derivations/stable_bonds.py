@@ -94,6 +94,10 @@ bond_price = _of_a_bond(
     Let(value, exp(log_price)),
 )
 
+def _at_t(f: sp.Expr) -> sp.Expr:
+    return sp.Function("limit")(f, maturity, t)
+
+
 _YIELD = derived.Y(t, maturity, rate, memory)
 
 zero_yield = Routine(
@@ -107,12 +111,13 @@ zero_yield = Routine(
         Regimes(
             tau,
             0,
-            near=(Let(value, rate),),
+            # The term in tau is 0 here. It is kept for those who differentiate the code.
+            near=(Let(value, rate + tau * (a - b * rate - sigma * p * memory) / 2),),
             far=(Let(weight, C / tau), Let(value, weight * rate - rest / tau)),
         ),
     ),
     results={value: _YIELD},
-    limits={value: sp.Function("limit")(_YIELD, maturity, t)},
+    limits={value: _at_t(_YIELD) + (maturity - t) * _at_t(sp.Function("diff")(_YIELD, maturity))},
 )
 
 forward_rate = _of_a_bond(
@@ -134,7 +139,7 @@ def _of_the_paper(function: derived.Derived, *steps: Step) -> Routine:
     requires = _BOND_DOMAIN if maturity in times else DOMAIN
     summary = f"The paper's {function.name}({', '.join(map(str, times))})."
     meaning = {value: function(*times)}
-    return Routine(function.name, summary, (*PARAMETERS, *times), steps, meaning, requires)
+    return Routine(function.name, summary, (*PARAMETERS, *times[::-1]), steps, meaning, requires)
 
 
 PAPER_FUNCTIONS = (

@@ -13,12 +13,10 @@ convolution of g with exp(-q w), which is computed directly.
 """
 
 import sympy as sp
-from sympy import exp, log, sqrt
+from sympy import exp, sqrt
 
 from memvasicek.derivations import functions as derived
-from memvasicek.derivations import mills as mills_polynomial
 from memvasicek.derivations.black import (
-    Phi,
     log_bond,
     log_discount,
     option_price,
@@ -29,12 +27,11 @@ from memvasicek.derivations.black import (
 from memvasicek.derivations.program import (
     Call,
     Let,
-    Polynomial,
-    Regimes,
     Routine,
     if_less,
     nonnegative,
 )
+from memvasicek.derivations.stable_black import black, deviation
 from memvasicek.derivations.stable_bonds import (
     DOMAIN,
     FILTER,
@@ -47,7 +44,7 @@ from memvasicek.derivations.stable_bonds import (
     value,
     variance,
 )
-from memvasicek.derivations.stable_kernels import B, annuity, hi, int_BB, lo, pair, square, z
+from memvasicek.derivations.stable_kernels import B, annuity, hi, int_BB, lo, pair, square
 from memvasicek.derivations.symbols import PARAMETERS, b, delta, memory, p, q, rate, sigma, t, theta
 
 expiry = sp.Symbol("expiry")
@@ -97,69 +94,6 @@ option_variance = Routine(
     results={value: derived.Sigma2(t, expiry, maturity)},
 )
 
-w, u, P = sp.symbols("w u P")
-
-mills = Routine(
-    "mills",
-    "Mills' ratio Phi(-z) / phi(z), for z >= 0.",
-    arguments=(z,),
-    requires=(z >= 0,),
-    steps=(
-        Let(w, 1 / (z + mills_polynomial.CENTRE)),
-        Let(u, 1 - 2 * mills_polynomial.CENTRE * w),
-        Polynomial(P, u, mills_polynomial.polynomial()),
-        Let(value, w * P),
-    ),
-    results={value: sqrt(2 * sp.pi) * exp(z**2 / 2) * Phi(-z)},
-)
-
-log_strike, x, gap, log_less, root, more, intrinsic = sp.symbols(
-    "log_strike x gap log_less root more intrinsic"
-)
-d, R1, R2, inside, outside, time_value = sp.symbols("d R1 R2 inside outside time_value")
-_DENSITY = 1 / sqrt(2 * sp.pi)
-
-black = Routine(
-    "black",
-    "Black's formula as intrinsic value plus time value. It neither overflows early nor is negative.",
-    arguments=(log_bond, log_discount, strike, spread, side),
-    requires=(strike > 0, spread >= 0),
-    steps=(
-        Let(log_strike, log(strike)),
-        Let(x, log_bond - log_discount - log_strike),
-        Let(gap, if_less(x, 0, -x, x)),
-        # The more valuable of the bond and the discounted strike, and the log of the other.
-        Let(root, exp(if_less(x, 0, log_discount, log_bond) / 2)),
-        Let(more, if_less(x, 0, strike, 1) * root),
-        Let(log_less, if_less(x, 0, log_bond, log_discount + log_strike)),
-        Let(intrinsic, more * root * (1 - exp(-gap))),
-        Regimes(
-            spread,
-            0,
-            near=(Let(time_value, sp.S.Zero),),
-            far=(
-                Let(d, spread / 2 - gap / spread),
-                Call((R1,), mills, (if_less(d, 0, -d, d),)),
-                Call((R2,), mills, (spread / 2 + gap / spread,)),
-                Let(outside, _DENSITY * exp(log_less - d**2 / 2) * (R1 - R2)),
-                Let(inside, exp(log_less) * (1 - _DENSITY * exp(-(d**2) / 2) * (R1 + R2))),
-                Let(time_value, nonnegative(if_less(d, 0, outside, inside))),
-            ),
-        ),
-        Let(value, if_less(0, side * x, intrinsic, 0) + time_value),
-    ),
-    results={value: option_price()},
-    # With no variance the bond's price at expiry is its forward price.
-    limits={
-        value: if_less(
-            0,
-            side * (log_bond - log_discount - log(strike)),
-            side * (exp(log_bond) - strike * exp(log_discount)),
-            0,
-        )
-    },
-)
-
 bond_option = Routine(
     "bond_option",
     "The price at time t of a European option on the zero-coupon bond.",
@@ -169,7 +103,8 @@ bond_option = Routine(
         Call((log_bond,), log_bond_price, (*PARAMETERS, maturity, rate, t, memory)),
         Call((log_discount,), log_bond_price, (*PARAMETERS, expiry, rate, t, memory)),
         Call((variance,), option_variance, option_variance.arguments),
-        Call((value,), black, (log_bond, log_discount, strike, sqrt(variance), side)),
+        Call((spread,), deviation, (nonnegative(variance),)),
+        Call((value,), black, (log_bond, log_discount, strike, nonnegative(spread), side)),
     ),
     results={
         value: option_price().xreplace(

@@ -72,7 +72,7 @@ def rounded(x: arb, digits: int) -> Decimals | None:
     last = _floor((size.mid().log() / arb.const_log10()).upper()) - digits + 1
     scaled = size * arb(10) ** -last if last < 0 else size / arb(10) ** last
     least = fmpz(10) ** (digits - 1)
-    if not (scaled.rad() < 0.01 and -0.04 < scaled - least and scaled - 10 * least < 0.4):
+    if not (scaled.rad() < 0.01 and scaled - least > -0.04 and scaled - 10 * least < 0.4):
         return None
     down, up = (_floor(end) for end in ((scaled + 0.5).lower(), (scaled + 0.5).upper()))
     if down != up and not scaled.rad() < 1e-31:

@@ -69,7 +69,7 @@ def as_real(name: str, value: ArrayLike) -> NDArray[np.float64]:
     """An argument as an array of doubles. Text, dates and complex numbers are refused."""
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.float64, casting="same_kind").filled(np.nan)
+            value = np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
         array = np.asarray(value)
         is_text = array.dtype == object and any(
             isinstance(x, str | bytes | None) for x in array.flat
@@ -99,3 +99,10 @@ def check_arrays(values: Mapping[str, NDArray[np.float64]]) -> None:
             index, place = _first(broken)
             shown = [str(np.broadcast_to(values[n], broken.shape)[index]) for n in rule.names]
             raise _outside(rule, shown, place)
+
+
+def side_of(kind: str, positive: str = "call", negative: str = "put") -> float:
+    """+1 or -1, for the two kinds of an option."""
+    if not isinstance(kind, str) or kind not in (positive, negative):
+        raise DomainError("kind", f'kind must be "{positive}" or "{negative}", not {kind!r:.60}')
+    return 1.0 if kind == positive else -1.0

@@ -68,7 +68,7 @@ class Dynamics:
         response = kernel[:, :, 0] + kernel[:, :, 1] * self.l(start + since)[:, None]
         # The covariance is the weighted sum of response response^T. Its square root by QR is
         # accurate even where the covariance is singular.
-        root = np.linalg.qr(response * np.sqrt(weights)[:, None], mode="r").T
+        root = np.linalg.qr(response * np.sqrt(weights)[:, None]).R.T
         return Transition(mean, root * np.where(np.diag(root) < 0, -1.0, 1.0))
 
     def log_discount(self, start: float, end: float) -> Array:
@@ -77,7 +77,7 @@ class Dynamics:
         return np.asarray(np.array([0, 0, self.sigma**2 * root[2] @ root[2] / 2]) - mean[2])
 
     def _quadrature(self, start: float, end: float) -> tuple[Array, Array]:
-        """Gauss-Legendre panels that halve towards each end, where l and the kernel move fastest."""
+        """Gauss-Legendre panels that halve towards the ends, where l and the kernel move fast."""
         length = end - start
 
         def halves(speed: float) -> Array:

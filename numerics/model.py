@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays
-from memvasicek.numerics.generated import numpy_evaluator
+from memvasicek.numerics.backend import KERNELS
+from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays, side_of
 
 Real: TypeAlias = Any  # a float, or an array of floats with the broadcast shape of the arguments
 
@@ -33,16 +34,16 @@ class Model:
     p: Real
     q: Real
 
+    if TYPE_CHECKING:  # not a field
+        _parameters: ClassVar[tuple[Real, ...]]
+
     def __post_init__(self) -> None:
         values = {name: as_real(name, getattr(self, name)).copy() for name in PARAMETERS}
         check_arrays(values)
         for name, array in values.items():
             array.flags.writeable = False
             object.__setattr__(self, name, array if array.ndim else float(array))
-
-    @property
-    def _parameters(self) -> tuple[Real, ...]:
-        return self.a, self.b, self.sigma, self.p, self.q
+        object.__setattr__(self, "_parameters", (self.a, self.b, self.sigma, self.p, self.q))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model):
@@ -59,27 +60,31 @@ class Model:
         self, maturity: ArrayLike, rate: ArrayLike, t: ArrayLike = 0.0, memory: ArrayLike = 0.0
     ) -> Real:
         """The price at time t of a zero-coupon bond that pays 1 at `maturity`."""
-        function = numpy_evaluator.bond_price
-        return self._evaluate(function, maturity=maturity, rate=rate, t=t, memory=memory)
+        return KERNELS["bond_price"].single(self._parameters, maturity, rate, t, memory) or self._evaluate(
+            KERNELS["bond_price"].arrays, maturity=maturity, rate=rate, t=t, memory=memory
+        )
 
     def zero_yield(
         self, maturity: ArrayLike, rate: ArrayLike, t: ArrayLike = 0.0, memory: ArrayLike = 0.0
     ) -> Real:
         """The continuously compounded yield from t to `maturity`. At maturity = t it is `rate`."""
-        function = numpy_evaluator.zero_yield
-        return self._evaluate(function, maturity=maturity, rate=rate, t=t, memory=memory)
+        return KERNELS["zero_yield"].single(self._parameters, maturity, rate, t, memory) or self._evaluate(
+            KERNELS["zero_yield"].arrays, maturity=maturity, rate=rate, t=t, memory=memory
+        )
 
     def forward_rate(
         self, maturity: ArrayLike, rate: ArrayLike, t: ArrayLike = 0.0, memory: ArrayLike = 0.0
     ) -> Real:
         """The instantaneous forward rate at time t for the date `maturity`."""
-        function = numpy_evaluator.forward_rate
-        return self._evaluate(function, maturity=maturity, rate=rate, t=t, memory=memory)
+        return KERNELS["forward_rate"].single(self._parameters, maturity, rate, t, memory) or self._evaluate(
+            KERNELS["forward_rate"].arrays, maturity=maturity, rate=rate, t=t, memory=memory
+        )
 
     def option_variance(self, expiry: ArrayLike, maturity: ArrayLike, t: ArrayLike = 0.0) -> Real:
         """The variance of log P(expiry, maturity), seen from t: the paper's Sigma^2."""
-        function = numpy_evaluator.option_variance
-        return self._evaluate(function, expiry=expiry, maturity=maturity, t=t)
+        return KERNELS["option_variance"].single(self._parameters, expiry, maturity, t) or self._evaluate(
+            KERNELS["option_variance"].arrays, expiry=expiry, maturity=maturity, t=t
+        )
 
     def bond_option(
         self,
@@ -92,8 +97,9 @@ class Model:
         kind: Literal["call", "put"] = "call",
     ) -> Real:
         """The price at time t of a European option on the bond that matures at `maturity`."""
-        return self._evaluate(
-            lambda *values: numpy_evaluator.bond_option(*values[:11], kind=kind),
+        side, (arrays, single) = side_of(kind), KERNELS["bond_option"]
+        return single(self._parameters, expiry, maturity, strike, rate, t, memory, side) or self._evaluate(
+            lambda *values: arrays(*values, side),
             expiry=expiry,
             maturity=maturity,
             strike=strike,
@@ -104,27 +110,29 @@ class Model:
 
     def memory_from_u(self, u: ArrayLike, t: ArrayLike) -> Real:
         """`memory` from the paper's state u(t)."""
-        return self._evaluate(lambda a, b, sigma, p, q, u, t: _grown(u, -(p + q) * t), u=u, t=t)
+        return self._evaluate(partial(_grown, -1), u=u, t=t)
 
     def u_from_memory(self, memory: ArrayLike, t: ArrayLike) -> Real:
         """The paper's state u(t) from `memory`. It overflows to infinity at late t."""
-        return self._evaluate(
-            lambda a, b, sigma, p, q, memory, t: _grown(memory, (p + q) * t), memory=memory, t=t
-        )
+        return self._evaluate(partial(_grown, 1), memory=memory, t=t)
 
     def _evaluate(self, function: Callable[..., Real], **arguments: ArrayLike) -> Real:
+        """The function gives NaN outside the domain, so only then is the cause looked for."""
         given = dict(zip(PARAMETERS, self._parameters, strict=True)) | arguments
         values = {name: as_real(name, value) for name, value in given.items()}
-        check_arrays(values)
-        result = function(*values.values())
-        shape = np.broadcast_shapes(*(array.shape for array in values.values()))
-        if not shape:
-            return float(result)
-        return result if np.shape(result) == shape else np.broadcast_to(result, shape).copy()
+        try:
+            result = np.asarray(function(*values.values()))
+        except ValueError:
+            check_arrays(values)
+            raise
+        if result.size == 0 or np.isnan(result.max()):
+            check_arrays(values)
+        return result if result.ndim else float(result)
 
 
-def _grown(value: Real, exponent: Real) -> Real:
-    """value * exp(exponent), also where only the exponential is out of range."""
-    with np.errstate(over="ignore", under="ignore"):
-        third = np.exp(np.minimum(exponent / 3, 700))
-        return value * third * third * third
+def _grown(direction: int, *values: Real) -> Real:
+    """x exp(direction (p + q) t), also where only the exponential is out of range."""
+    *_, p, q, x, t = np.broadcast_arrays(*values)
+    with np.errstate(all="ignore"):
+        third = np.exp(np.minimum(direction * (p + q) * t / 3, 700))
+        return np.where((t >= 0) & np.isfinite(t) & np.isfinite(x), x * third * third * third, np.nan)

@@ -30,12 +30,13 @@ class Problem:
         self.width = _DEVIATIONS + dynamics.sigma * float(np.linalg.norm(transitions[-1].root[2]))
 
     def _times(self, index: int, level: int, kinked: bool) -> Array:
-        """Falling times from a date to the one before, by the frame's clock; finest after a kink."""
+        """Falling times from a date to the one before, by the frame's clock, finest at a kink."""
         times, clock = self.frame.times, self.frame.clock
         start, end = np.interp(self.dates[index - 1 : index + 1], times, clock)
         length = end - start
         steps = max(1, math.ceil(_STEPS * min(length, 2 * math.sqrt(length)))) << level
-        return np.interp(end - length * np.linspace(0, 1, steps + 1) ** (1 + kinked), clock, times)
+        ticks: Array = end - length * np.linspace(0, 1, steps + 1) ** (1 + kinked)
+        return np.interp(ticks, clock, times)
 
     def _payment(self, option: Exercise, index: int, grid: Grid, underlying: Array) -> Array:
         rate, memory, _ = self.means[index]

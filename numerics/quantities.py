@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers
+from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers, side_of
 from memvasicek.numerics.exact import exact
 
 
@@ -49,9 +49,7 @@ def canonical(quantity: str, kind: str | None = None) -> str:
         hint = f"did you mean {known[close[0]]}?" if close else f"use {', '.join(known.values())}"
         raise DomainError("quantity", f"unknown quantity {quantity!r:.60}: {hint}")
     if key == "bond_option":
-        if kind not in (None, "call", "put"):
-            raise DomainError("kind", f'kind must be "call" or "put", not {kind!r:.60}')
-        return kind or "call"
+        return "call" if kind is None or side_of(kind) > 0 else "put"
     if kind not in (None, key):
         raise DomainError("kind", f"kind = {kind!r:.60} does not apply to {known[key]}")
     return known[key]

@@ -1,8 +1,10 @@
 """The regions of the domain that are hard in different ways, and standard points in each."""
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 from memvasicek.numerics.certified import reference
 from memvasicek.numerics.quantities import PUBLIC, QUANTITIES
@@ -45,7 +47,8 @@ _CHANGES = (
     *(f"p=0.375 b={b} {_LATER}" for b in ("0.5", "0.5001", "0.49999999", "0.5000000000001")),
     "p=-0.5 q=1",
     *(f"q={q} {_LATER}" for q in ("1e-4", "1e-8", "1e-13")),
-    *(f"sigma=0.002 p={p}" for p in ("-0.1249", "-0.12499999", "-0.1249999999999")),
+    "sigma=0.002 p=-0.1249",
+    *(f"sigma=0.005 p={p} {_LATER}" for p in ("-0.12499999", "-0.1249999999999")),
     f"a=0.001 b=1e-4 p=2e-4 q=1e-4 {_LATER}",
     "a=0.001 b=3e-9 p=-1e-9 q=2e-9",
     "a=2 b=50 sigma=0.5 p=30 q=5",
@@ -72,17 +75,20 @@ def _value(quantity: str, point: Mapping[str, str]) -> Decimal:
     return Decimal(str(reference(quantity, 20, kind=None, **_taken_by(quantity, point))))
 
 
-def standard_points(quantities: Mapping[str, object]) -> Iterator[tuple[str, dict[str, str]]]:
+@cache
+def _point(changes: str) -> dict[str, str]:
+    """The strike is near the forward price."""
+    point = _settings(_BASE) | _settings(changes)
+    discount = _value("bond_price", point | {"maturity": point["expiry"]})
+    return point | {"strike": f"{float(_value('bond_price', point) / discount):.4g}"}
+
+
+def standard_points(quantities: Collection[str]) -> Iterator[tuple[str, dict[str, str]]]:
     """Each quantity with its inputs, at points that cover every regime.
 
-    Strikes are near the forward price. Options with almost no variance are left out: their
-    relative error would measure the rounding of the strike, and not the implementation.
+    Options with almost no variance are left out: their relative error would measure the rounding
+    of the strike, and not the implementation.
     """
-    for changes in _CHANGES:
-        point = _settings(_BASE) | _settings(changes)
-        discount = _value("bond_price", point | {"maturity": point["expiry"]})
-        point["strike"] = f"{float(_value('bond_price', point) / discount):.4g}"
-        has_variance = _value("option_variance", point) > Decimal("1e-8")
-        for quantity in quantities:
-            if has_variance or quantity not in ("call", "put"):
-                yield quantity, _taken_by(quantity, point)
+    for point, quantity in itertools.product(map(_point, _CHANGES), quantities):
+        if quantity not in ("call", "put") or _value("option_variance", point) > Decimal("1e-8"):
+            yield quantity, _taken_by(quantity, point)

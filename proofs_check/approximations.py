@@ -1,8 +1,9 @@
-"""The only approximations in the evaluators, truncated series and Mills' ratio, and their bounds."""
+"""The only approximations in the evaluators, series and Mills' ratio, and their bounds."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import factorial
+from typing import Any
 
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly
@@ -32,7 +33,7 @@ def judge_series(
     nodes = [fmpq_poly([int(x.subs(rho, 0)), int(x.diff(rho))]) for x in shape]
     found, order = coefficients(nodes, terms), len(nodes) - 1
     # The Laplace transform of E is 1 / prod(s + node), so the following product must be 1.
-    product = [c * factorial(order + j) for j, c in enumerate(found)]
+    product: list[Any] = [c * factorial(order + j) for j, c in enumerate(found)]
     for node in nodes:
         product = [c + node * previous for c, previous in zip(product, [0, *product], strict=False)]
     bound: Fraction = series.remainder_bound(shape, reach, terms)

@@ -29,7 +29,7 @@ class Symbolic:
 
 @dataclass(frozen=True)
 class Computed:
-    """A verdict from a computation of its own. Each of `mutants` is the same with a planted error."""
+    """A verdict from a computation of its own. `mutants` repeat it with planted errors."""
 
     latex: str
     method: str

@@ -79,7 +79,9 @@ def _power(x: Value, n: Value) -> Value:
         return (
             _Dual(x.tag, _power(x.value, n), n * _power(x.value, n - 1) * x.slope) if n else fmpq(1)
         )
-    if isinstance(x, fmpq) and abs(n) <= 8 and (x or n >= 0):
+    if 0 <= n <= 8:  # exact for rationals, and finite for a ball that contains 0
+        return math.prod([x] * int(n.p), start=fmpq(1))
+    if isinstance(x, fmpq) and x and -8 <= n < 0:
         return x ** int(n.p)
     return acb(x) ** n.p
 

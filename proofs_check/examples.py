@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from memvasicek.numerics import monte_carlo, pde
-from memvasicek.numerics.contract import Contract, Estimate, bond_option, zero_bond
 from memvasicek.numerics.certified import reference
+from memvasicek.numerics.contract import Contract, Estimate, bond_option, zero_bond
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.dynamics import Dynamics, State
 from memvasicek.numerics.model import Model
@@ -112,7 +112,7 @@ def judge_rows(rows: list[dict[str, str]]) -> Judgement:
     """`numeric` if every engine agrees."""
     agree = all(row["agrees"] != "no" for row in rows)
     working = (
-        f"allowed: the PDE's own error estimate, and {_STANDARD_ERRORS} standard errors for Monte Carlo",
+        f"allowed: the PDE's own estimate, and {_STANDARD_ERRORS} standard errors of Monte Carlo",
         *(f"{name}: {paths:,} paths, seed {_SEED}" for name, _, paths in _SCHEMES),
     )
     return Judgement(Verdict.NUMERIC if agree else Verdict.UNDECIDED, working, table=tuple(rows))

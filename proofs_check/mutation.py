@@ -8,7 +8,8 @@ from enum import StrEnum
 import sympy as sp
 
 from memvasicek.proofs_check.parser import negated
-from memvasicek.proofs_check.prover import confirmed, prove_exactly
+from memvasicek.proofs_check.prover import prove_exactly
+from memvasicek.proofs_check.sampling import confirmed
 from memvasicek.proofs_check.statement import BINDERS, COUNTER, Statement
 
 KINDS = ("sign", "exponent", "coefficient", "symbol", "dropped term")

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -80,7 +81,8 @@ def _constant(f: sp.Expr) -> Fraction | None:
 def _degree(f: sp.Expr) -> Fraction:
     """The largest product of constant exponents on a path through the tree."""
     deepest = max(map(_degree, f.args), default=Fraction(1))
-    return deepest * max(1, abs(_constant(f.exp) or 1)) if f.is_Pow else deepest
+    exponent = _constant(f.exp) if f.is_Pow else None
+    return deepest if exponent is None else deepest * max(Fraction(1), abs(exponent))
 
 
 class _Parser:
@@ -134,9 +136,9 @@ class _Parser:
     def _unknown_name(self, name: str, column: int, known: Collection[str]) -> ParseError:
         everything = [*known, *self._vocabulary.functions, "diff", "integrate"]
         close = [x for x in everything if x.lower() == name.lower()]
+        if set(name) <= set(known):
+            close.append("*".join(name))
         close += difflib.get_close_matches(name.lower(), everything, n=1)
-        if not close and set(name) <= set(self._vocabulary.variables):
-            close = ["*".join(name)]
         hint = f"did you mean {close[0]}?" if close else f"the names are {', '.join(everything)}"
         return ParseError(f"unknown name {name[:40]!r} at column {column}: {hint}")
 
@@ -221,11 +223,10 @@ class _Parser:
         while self._take(","):
             arguments.append(self._variable() if name == "diff" else self.sum())
         self._expect(")")
-        arity, build = self._vocabulary.functions.get(name, (2, lambda f, x: node("diff", f, x)))
+        arity, build = self._vocabulary.functions.get(name, Function(2, partial(node, "diff")))
         if len(arguments) != arity:
-            raise ParseError(
-                f"{name} at column {column} takes {arity} argument{'s' * (arity > 1)}, not {len(arguments)}"
-            )
+            wanted = f"{arity} argument{'s' * (arity > 1)}"
+            raise ParseError(f"{name} at column {column} takes {wanted}, not {len(arguments)}")
         return build(*arguments)
 
     def _integral(self, integrand: sp.Expr, start: int) -> sp.Expr:

@@ -69,6 +69,8 @@ class _Path:
 
 
 def _call(path: _Path, step: Call) -> Iterator[_Path]:
+    given = zip(step.routine.arguments, step.arguments, strict=True)
+    clamped = [name for name, value in given if value.func == program.nonnegative]
     for path_, arguments in path.resolving(sp.Tuple(*step.arguments)):
         actual = dict(zip(step.routine.arguments, arguments, strict=True))
         if any(actual.get(name, name) != name for name in PARAMETERS):
@@ -76,12 +78,10 @@ def _call(path: _Path, step: Call) -> Iterator[_Path]:
         for rule in step.routine.requires:
             margin = path_.plain((rule.gts - rule.lts).xreplace(actual))
             relation = "<=" if "=" in rule.rel_op else "<"
-            if rule.xreplace(actual) not in path_.assumptions and not (
-                margin.is_Pow and margin.exp == sp.S.Half
-            ):
+            if rule.xreplace(actual) not in path_.assumptions and not rule.has(*clamped):
                 duty = Statement(
                     sp.S.Zero, margin, path_.assumptions, DERIVED_DEFINITIONS, relation
-                )  # type: ignore[arg-type]
+                )
                 path_ = replace(path_, duties=(*path_.duties, duty))
         for target, meaning in zip(step.targets, step.routine.results.values(), strict=True):
             path_ = path_.binding(target, meaning.xreplace(actual))
@@ -128,7 +128,7 @@ def _starts(routine: Routine) -> list[_Path]:
 
 
 def _as_composition(statement: Statement) -> Statement:
-    """Black's formula holds whatever the bond prices and the variance are, so make them variables."""
+    """Black's formula holds for any bond prices and variance, so make those variables."""
     calls = sorted(
         (f for f in statement.right.atoms(AppliedUndef) if f.name in DERIVED_DEFINITIONS), key=str
     )
@@ -142,7 +142,7 @@ def _as_composition(statement: Statement) -> Statement:
 
 def obligations(routine: Routine) -> list[Statement]:
     """The statements that together say that the routine computes what it means to."""
-    found = []
+    found: list[Statement] = []
     for start in _starts(routine):
         for end in _follow(start, routine.steps):
             found += end.duties

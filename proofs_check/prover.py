@@ -5,30 +5,28 @@ random points of each. `refuted` needs a point at which the two sides' enclosure
 statement. Anything else is `undecided`.
 """
 
-import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
-from typing import NamedTuple
 
 import sympy as sp
-from flint import arb
 
-from memvasicek.numerics.balls import precision
 from memvasicek.proofs_check.algebra.field import Layout, Restart
 from memvasicek.proofs_check.algebra.fraction import Undecidable, Undefined
 from memvasicek.proofs_check.algebra.ordered import NONNEGATIVE, POSITIVE
 from memvasicek.proofs_check.algebra.translate import Translator
 from memvasicek.proofs_check.domain import Domain, Empty, Unsolved, domain_of
-from memvasicek.proofs_check.enclosure import Evaluator
+from memvasicek.proofs_check.sampling import (
+    CONFIRMATIONS,
+    Counterexample,
+    confirmed,
+    counterexample,
+)
 from memvasicek.proofs_check.statement import COUNTER, Statement
 
-_CONFIRMATIONS = 2  # points in each case
-_ATTEMPTS = 24  # points tried for a counterexample
-_AGREEMENT = 1e-12  # how tightly the enclosures must pin the two sides together
 _MOST_RESTARTS = 40
 _MOST_CASES = 64
+_LONGEST_CLOSED_FORM = 2000  # terms
 _LONGEST_CONDITION = 24  # terms
 
 
@@ -40,14 +38,6 @@ class Verdict(StrEnum):
     NUMERIC = "numeric"
     ASSUMED = "assumed"
     UNDECIDED = "undecided"
-
-
-class Counterexample(NamedTuple):
-    """A point, exactly, and the enclosures of both sides there, as text."""
-
-    point: dict[str, str]
-    left: str
-    right: str
 
 
 @dataclass(frozen=True)
@@ -85,6 +75,19 @@ class _Workspace:
             except Restart as restart:
                 self._translator = Translator(self._domain, self._definitions, restart.layout)
         raise Undecidable("its exponents have too many different denominators")
+
+    def closed(self, statement: Statement) -> Statement | None:
+        """A statement that was just tested, with its limits, sums and integrals worked out."""
+        try:
+            values = [self._translator.value(f) for f in (statement.left, statement.right)]
+        except (Undefined, Undecidable, Restart):
+            return None
+        if any(len(value.above) > _LONGEST_CLOSED_FORM for value in values):
+            return None
+        left, right = (
+            self._translator.field.expression(f).subs("count", COUNTER - 1) for f in values
+        )
+        return replace(statement, left=left, right=right)
 
     def _test(self, statement: Statement) -> tuple[str, list[tuple[sp.Expr, str]]]:
         field = self._translator.field
@@ -152,76 +155,6 @@ def _case_name(domain: Domain) -> str:
     return ", ".join(f"{name} = {value}" for name, value in domain.fixed.items()) or "general case"
 
 
-def _enclosures(
-    statement: Statement, domain: Domain, grain: int, bits: int
-) -> Iterator[tuple[dict[sp.Symbol, sp.Rational], arb, arb, bool]]:
-    """Points of the domain at which both sides are defined, and their values there."""
-    evaluator = Evaluator(statement.definitions)
-    points = domain.points(statement.variables - {COUNTER}, grain)
-    for index, point in enumerate(itertools.islice(points, _ATTEMPTS)):
-        point[COUNTER] = sp.Integer(2 + index % 3)
-        with precision(bits):
-            left, right = (
-                evaluator.ball(side, point) for side in (statement.left, statement.right)
-            )
-        if left.is_finite() and right.is_finite():
-            yield point, left.real, right.real, evaluator.rigorous
-
-
-def confirmed(statement: Statement, domain: Domain) -> bool:
-    """Whether ball arithmetic agrees with the statement at random points of the domain."""
-    agreed = 0
-    for _, left, right, rigorous in _enclosures(statement, domain, grain=1000, bits=160):
-        with precision(160):
-            gap, margin = right - left, _AGREEMENT * (1 + abs(left))
-            if _contradicts(statement, left, right) if rigorous else abs(gap) > margin:
-                return False
-            agreed += bool(gap > 0 if statement.relation != "==" else False) or bool(
-                abs(gap) < margin
-            )
-        if agreed == _CONFIRMATIONS:
-            return True
-    return False
-
-
-def _contradicts(statement: Statement, left: arb, right: arb) -> bool:
-    if statement.relation == "==":
-        return not left.overlaps(right)
-    return bool(left >= right if statement.relation == "<" else left > right)
-
-
-def _as_text(number: sp.Rational) -> str:
-    """Exactly: as a decimal if that is short, and otherwise as a fraction."""
-    decimal = f"{float(number):.12g}"
-    return decimal if sp.Rational(decimal) == number else str(number)
-
-
-def counterexample(statement: Statement, domain: Domain) -> Counterexample | None:
-    """A point of the domain at which the enclosures contradict the statement, if one is found."""
-    has_integral = "integrate" in str(statement.left) + str(statement.right)
-    for bits in (160,) if has_integral else (160, 2048):
-        for point, left, right, rigorous in _enclosures(statement, domain, grain=10, bits=bits):
-            if not rigorous:
-                return None
-            if _contradicts(statement, left, right):
-                names = sorted(
-                    statement.variables,
-                    key=lambda x: (x.name.lower() not in "absigmapq", x.name.lower(), x.name),
-                )
-                with precision(bits):
-                    shown = next(
-                        (
-                            n
-                            for n in (15, 40, 120)
-                            if left.str(n, radius=False) != right.str(n, radius=False)
-                        ),
-                        600,
-                    )
-                    sides = left.str(shown), right.str(shown)
-                return Counterexample({x.name: _as_text(point[x]) for x in names}, *sides)
-    return None
-
-
 def judge(statement: Statement) -> Judgement:
     """Prove the statement, refute it, or say why neither was possible."""
     proof = prove_exactly(statement)
@@ -231,12 +164,16 @@ def judge(statement: Statement) -> Judgement:
     if proof.obstacle is None:
         doubted = next((d for d, _ in proof.cases if not confirmed(statement, d)), None)
         if doubted is None:
-            confirmation = f"ball arithmetic agrees at {_CONFIRMATIONS} random points of each case"
+            confirmation = f"ball arithmetic agrees at {CONFIRMATIONS} random points of each case"
             return Judgement(Verdict.PROVED, (*working, confirmation), tuple(proof.provisos))
         working += (f"{_case_name(doubted)}: ball arithmetic could not confirm it",)
     else:
         doubted = proof.cases[-1][0]
-    if found := counterexample(statement, doubted):
+    found = counterexample(statement, doubted)
+    if not found and proof.obstacle:  # ball arithmetic alone cannot enclose a limit
+        closed = _workspace(doubted, statement, id(statement.definitions)).closed(statement)
+        found = counterexample(closed, doubted) if closed else None
+    if found:
         disjoint = "the enclosures of the two sides contradict the statement at the point shown"
         return Judgement(Verdict.REFUTED, (*working, disjoint), counterexample=found)
     return Judgement(Verdict.UNDECIDED, (*working, "no counterexample was found"))

@@ -10,7 +10,6 @@ calls of defined functions and these nodes:
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Literal
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -67,7 +66,7 @@ class Statement:
     right: sp.Expr
     assumptions: tuple[sp.Rel, ...]
     definitions: Definitions = field(compare=False)
-    relation: Literal["==", "<", "<="] = "=="
+    relation: str = "=="  # or < or <=
 
     @cached_property
     def variables(self) -> set[sp.Symbol]:

@@ -41,8 +41,12 @@ def _name(name: str) -> str:
     )
 
 
+def _fenced(text: str) -> str:
+    return rf"\left({text}\right)" if "\\frac" in text or "\\int" in text else f"({text})"
+
+
 def _brackets(f: sp.Expr) -> str:
-    return rf"\left({latex(f)}\right)"
+    return _fenced(latex(f))
 
 
 def _factor(f: sp.Expr, last: bool = True) -> str:
@@ -76,8 +80,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> str:
 
 
 def _arguments(f: sp.Expr) -> str:
-    text = ", ".join(map(latex, f.args))
-    return rf"\left({text}\right)" if "\\frac" in text or "^" in text else f"({text})"
+    return _fenced(", ".join(map(latex, f.args)))
 
 
 def _sum(f: sp.Add, gap: str) -> str:
@@ -111,7 +114,8 @@ def latex(f: sp.Expr) -> str:
         case "log":
             return rf"\log{_brackets(first)}"
         case "diff":
-            return rf"\frac{{\partial}}{{\partial {text[0]}}}{_brackets(first) if first.is_Mul else _factor(first)}"
+            operand = _brackets(first) if first.is_Mul else _factor(first)
+            return rf"\frac{{\partial}}{{\partial {text[0]}}}{operand}"
         case "integrate":
             return rf"\int_{{{text[1]}}}^{{{text[2]}}} {_factor(first)}\,d{text[0]}"
         case "limit":
@@ -125,7 +129,8 @@ def latex(f: sp.Expr) -> str:
         case "E":
             return f"E[{', '.join(text)}]({latex(first)})"
         case "kernel":
-            return rf"\mathrm{{kernel}}_{{{text[1]}}}\left[\int_0^{{{text[2]}}} {_factor(first)}\,dZ({text[0]})\right]"
+            integral = rf"\int_0^{{{text[2]}}} {_factor(first)}\,dZ({text[0]})"
+            return rf"\mathrm{{kernel}}_{{{text[1]}}}\left[{integral}\right]"
     return _name(f.func.__name__) + _arguments(f)
 
 

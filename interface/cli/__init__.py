@@ -11,9 +11,11 @@ import typer
 
 from memvasicek.cli.check import check
 from memvasicek.cli.conform import conform
+from memvasicek.cli.export import export
 from memvasicek.cli.output import Status, note
 from memvasicek.cli.reference import reference
 from memvasicek.cli.verify import verify
+from memvasicek.numerics import backend
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 app.command()(verify)
@@ -22,6 +24,7 @@ app.command(context_settings={"ignore_unknown_options": True})(
 )  # an identity may start with -
 app.command()(reference)
 app.command()(conform)
+app.command()(export)
 
 
 @app.callback(invoke_without_command=True)
@@ -34,7 +37,7 @@ def _overview(
     Exit status: 0 success, 1 a check failed, 2 bad input, 3 undecided.
     """
     if show_version:
-        print(f"memvasicek {version('memvasicek')}")
+        print(f"memvasicek {version('memvasicek')} (backend: {backend.describe()})")
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())

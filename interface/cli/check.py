@@ -57,7 +57,8 @@ def check(
         file = Path(identity)
     texts = _read(file) if file else {"": identity or ""}
 
-    from memvasicek.proofs_check import identities, time_limit as limited
+    from memvasicek.proofs_check import identities
+    from memvasicek.proofs_check import time_limit as limited
     from memvasicek.reporting.records import judgement_record
 
     domain = identities.assumptions(assume or [])

@@ -80,5 +80,6 @@ def _print(found: dict[str, Any], tolerance: float, blank: int) -> None:
     outcome = "Passed" if found["passed"] else "FAILED"
     skipped = f" {blank} blank results were not graded." if blank else ""
     print(
-        f"\n{outcome}: {found['failed']} of {found['graded']} results are beyond {tolerance:g}.{skipped}"
+        f"\n{outcome}: {found['failed']} of {found['graded']} results are beyond {tolerance:g}."
+        f"{skipped}"
     )

@@ -74,7 +74,7 @@ def deliver(text: str, out: Path | None) -> None:
 
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
-    """A function to call after each step. A terminal shows a bar, and a log gets a line a quarter."""
+    """A function to call after each step. A terminal shows a bar, and a log a few lines."""
     done = 0
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     is_terminal = sys.stderr.isatty()

@@ -92,7 +92,7 @@ def _print(record: dict[str, Any], shown: list[dict[str, Any]], in_full: list[st
     mutants, results = record["mutants"], record["results"]
     print(f"\nClaims{scope}: {counts}.")
     print(
-        f"Planted errors: {sum(mutants.values())}; false ones that were proved: {mutants['escaped']}."
+        f"Planted errors: {sum(mutants.values())}; false ones proved: {mutants['escaped']}."
     )
     outcome = "Passed" if record["passed"] else "FAILED"
     print(f"{outcome}: {results['standing']} of {results['total']} results stand.")

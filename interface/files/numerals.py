@@ -12,7 +12,8 @@ class Numeral(str):
 
 
 _SHAPE = re.compile(
-    r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]*[0-9][.,]?)(?:[eEdD](?P<exponent>[+-]?[0-9]{1,6}))? ?(?P<percent>%?)"
+    r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]*[0-9][.,]?)"
+    r"(?:[eEdD](?P<exponent>[+-]?[0-9]{1,6}))? ?(?P<percent>%?)"
 )
 # The digits with each decimal mark, with or without groups of thousands.
 _DIGITS = {
@@ -41,7 +42,7 @@ class NumberStyle(NamedTuple):
     @classmethod
     def of(cls, cells: Iterable[str], delimiter: str) -> "NumberStyle":
         """The style of a sheet. If nothing settles it, a semicolon goes with a decimal comma."""
-        marks, doubtful = set(), set()
+        marks, doubtful = set[str](), set[str]()
         for cell in set(cells):
             if not isinstance(cell, Numeral) and (parts := _parts(cell)):
                 possible = _possible_marks(parts["digits"])

@@ -1,4 +1,4 @@
-"""Tables of points: a row of inputs, with a `quantity` and a `value` or with a column a quantity."""
+"""Tables of points: inputs, with a `quantity` and a `value` or with a column a quantity."""
 
 import re
 import unicodedata

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from python_calamine import CalamineWorkbook
 
-from memvasicek.files.numerals import Numeral, NumberStyle
+from memvasicek.files.numerals import NumberStyle, Numeral
 from memvasicek.files.text import MOST_BYTES, decode, read_bytes
 
 MOST_CELLS = 5_000_000

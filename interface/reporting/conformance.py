@@ -29,14 +29,14 @@ _FAILURE = re.compile(r"[+-]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#\w+)|#.*|err(or)
 
 @dataclass(frozen=True)
 class Result:
-    """One of their results. `value` is None if it is not a finite number."""
+    """One of their results. `value` is a mantissa and a power of ten, or None if not finite."""
 
     row: int
     quantity: str
     written: Mapping[str, str]
     inputs: Mapping[str, Fraction]
     text: str
-    value: Fraction | None
+    value: tuple[Fraction, int] | None
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,12 @@ class Grade:
     passed: bool
 
 
+def _scientific(column: str, text: str) -> tuple[Fraction, int]:
+    """A result may be far smaller or larger than any input."""
+    parts = re.fullmatch(r"(.*[0-9.])[eE]([+-]?[0-9]{1,40})", text)
+    return (exact(column, parts[1]), int(parts[2])) if parts else (exact(column, text), 0)
+
+
 def _result(table: PointTable, row: Row, name: str, column: str, as_doubles: bool) -> Result:
     quantity, text = table.quantity(row, name), table.number(row, column)
     written = table.inputs(row, quantity)
@@ -56,7 +62,7 @@ def _result(table: PointTable, row: Row, name: str, column: str, as_doubles: boo
         inputs = exact_inputs(quantity, written)
         if as_doubles:
             inputs = exact_inputs(quantity, {key: float(x) for key, x in inputs.items()})
-        value = None if _FAILURE.fullmatch(text) else exact(column, text)
+        value = None if _FAILURE.fullmatch(text) else _scientific(column, text)
     return Result(row.number, quantity, written, inputs, text, value)
 
 
@@ -102,7 +108,8 @@ def grade(result: Result, tolerance: float, absolute: float) -> Grade:
                 result.text.lower().lstrip("+").startswith("inf") and truth > sys.float_info.max
             )
             return Grade(result, text, MOST_DIGITS if overflows else 0.0, bool(overflows))
-        error = abs(truth - fmpq(result.value.numerator, result.value.denominator)).mid()
+        mantissa, exponent = result.value
+        error = abs(truth - fmpq(*mantissa.as_integer_ratio()) * arb(10) ** exponent).mid()
         # Against an exact zero the error is absolute. Doubles have no digits to give below 2e-308.
         size = arb(1) if truth.is_zero() else abs(truth).max(arb(sys.float_info.min))
         relative = max(min(float(error / size), 1.0), 10.0**-MOST_DIGITS)

@@ -1,6 +1,6 @@
 """Filling a table of points with certified values."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -46,7 +46,7 @@ def filled(
     return records
 
 
-def standard_records(quantities: Mapping[str, object]) -> list[Record]:
+def standard_records(quantities: Collection[str]) -> list[Record]:
     """The standard points, with an empty value."""
     return [
         {"regime": regime(quantity, exact_inputs(quantity, inputs)), "quantity": quantity}

@@ -12,6 +12,9 @@ from flint import arb, fmpq
 
 
 def _normal_cdf(z: arb) -> arb:
+    if abs(z) > 1000:  # further out, Arb's erfc gives no digits at any precision
+        tail = (z * z / 2).gamma_upper(arb(0.5)) / (2 * arb.pi().sqrt())
+        return tail if z < 0 else 1 - tail
     return (-z / arb(2).sqrt()).erfc() / 2
 
 
@@ -28,7 +31,7 @@ def black(log_bond: arb, log_discount: arb, strike: fmpq, spread: arb, side: int
 def l(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, exp: Callable[[fmpq], Any]) -> Any:
     """l(t)."""
     c0 = 2 * q
-    return 1 - c0 * p / ((c0 + p)**2 * exp(c0 * t) - p**2)
+    return 1 - c0 * p / ((c0 + p) * (c0 + p) * exp(c0 * t) - p * p)
 
 
 def m(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, exp: Callable[[fmpq], Any]) -> Any:
@@ -49,80 +52,80 @@ def A(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, exp: Ca
     """A(t, T)."""
     if b == 0:
         c0 = T - t
-        c1 = c0**2
-        c2 = p**2
-        c3 = sigma**2
+        c1 = c0 * c0
+        c2 = p * p
+        c3 = sigma * sigma
         c4 = p + q
-        c5 = 1 / c4**5
+        c5 = 1 / (c4 * c4 * c4 * c4 * c4)
         c6 = c0 * p
         c7 = 2 * q
         c8 = c0 * q
         c9 = c6 + c8
         c10 = exp(-c9)
-        c11 = p * sigma / c4**2
-        c12 = p**3
+        c11 = p * sigma / (c4 * c4)
+        c12 = p * p * p
         c13 = 6 * c12
         c14 = 6 * c2
-        c15 = c0**3
+        c15 = c0 * c0 * c0
         c16 = 2 * c15
-        c17 = q**3
+        c17 = q * q * q
         c18 = 6 * p
-        c19 = q**2
-        return a * c1 / 2 + c2 * c3 * c5 * exp(-c0 * c7 - 2 * c6) / 4 - c10 * c3 * p * (c8 + 1) / c4**4 - c3 * c5 * (c0 * c13 + c1 * c13 * q + c1 * c17 * c18 + 12 * c1 * c19 * c2 + c12 * c16 * c19 + c14 * c15 * c17 + c14 * c8 + c15 * c18 * q**4 + c16 * q**5 - 9 * c2 - 12 * p * q) / 12 - q * (c10 * c11 + c11 * (c9 - 1))**2 / ((c7 + p)**2 * exp(c7 * t) - c2)
+        c19 = q * q
+        return a * c1 / 2 + c2 * c3 * c5 * exp(-c0 * c7 - 2 * c6) / 4 - c10 * c3 * p * (c8 + 1) / (c4 * c4 * c4 * c4) - c3 * c5 * (c0 * c13 + c1 * c13 * q + c1 * c17 * c18 + 12 * c1 * c19 * c2 + c12 * c16 * c19 + c14 * c15 * c17 + c14 * c8 + c15 * c18 * q * q * q * q + c16 * q * q * q * q * q - 9 * c2 - 12 * p * q) / 12 - q * (c10 * c11 + c11 * (c9 - 1)) * (c10 * c11 + c11 * (c9 - 1)) / ((c7 + p) * (c7 + p) * exp(c7 * t) - c2)
     if b == p + q:
-        c0 = p**2
-        c1 = q**2
+        c0 = p * p
+        c1 = q * q
         c2 = T - t
         c3 = c2 * p
         c4 = 4 * c1 * c3
         c5 = p + q
-        c6 = sigma**2 / c5**5
+        c6 = sigma * sigma / (c5 * c5 * c5 * c5 * c5)
         c7 = c6 / 8
-        c8 = 1 / c5**2
+        c8 = 1 / (c5 * c5)
         c9 = c2 * q
         c10 = c3 + c9
         c11 = exp(-c10)
         c12 = c11 * c8
         c13 = 2 * q
         c14 = 2 * c1
-        c15 = p**3
+        c15 = p * p * p
         c16 = 2 * c9
-        c17 = c2**2
-        return a * (c12 + c8 * (c10 - 1)) + c11 * c6 * q * (c0 * c2 + c3 * q + p - q) + c7 * (c0 * c14 * c17 + c0 + c14 + 4 * c15 * c17 * q + 2 * c15 * c2 + 2 * c17 * p**4 - c0 * c16 - c13 * p - c4) * exp(-c16 - 2 * c3) - c7 * (c0 + 4 * c2 * q**3 + c4 + 6 * p * q - 6 * c1) - q * (c8 * p * sigma - c12 * p * sigma * (c10 + 1))**2 / ((c13 + p)**2 * exp(c13 * t) - c0)
-    c0 = b**2
+        c17 = c2 * c2
+        return a * (c12 + c8 * (c10 - 1)) + c11 * c6 * q * (c0 * c2 + c3 * q + p - q) + c7 * (c0 * c14 * c17 + c0 + c14 + 4 * c15 * c17 * q + 2 * c15 * c2 + 2 * c17 * p * p * p * p - c0 * c16 - c13 * p - c4) * exp(-c16 - 2 * c3) - c7 * (c0 + 4 * c2 * q * q * q + c4 + 6 * p * q - 6 * c1) - q * (c8 * p * sigma - c12 * p * sigma * (c10 + 1)) * (c8 * p * sigma - c12 * p * sigma * (c10 + 1)) / ((c13 + p) * (c13 + p) * exp(c13 * t) - c0)
+    c0 = b * b
     c1 = 1 / c0
     c2 = T - t
     c3 = b * c2
     c4 = exp(-c3)
     c5 = q - b
     c6 = 2 * c3
-    c7 = 1 / b**3
+    c7 = 1 / (b * b * b)
     c8 = c7 / 4
-    c9 = sigma**2
+    c9 = sigma * sigma
     c10 = p + q
     c11 = c10 - b
-    c12 = 1 / c11**2
+    c12 = 1 / (c11 * c11)
     c13 = c12 * c9
     c14 = 1 / c11
     c15 = c14 * c4
     c16 = 1 / c10
     c17 = c16 * c5
-    c18 = p**2
+    c18 = p * p
     c19 = c2 * p
     c20 = 2 * c19
     c21 = 2 * q
-    c22 = c9 / c10**3
+    c22 = c9 / (c10 * c10 * c10)
     c23 = p / b
     c24 = c19 + c2 * q
     c25 = c14 * exp(-c24)
     c26 = 1 / (b + c10)
     c27 = c16 * sigma
-    c28 = q**4
-    c29 = q**3
+    c28 = q * q * q * q
+    c29 = q * q * q
     c30 = c29 * p
-    c31 = q**2
+    c31 = q * q
     c32 = c18 * c31
-    return a * (c1 * c4 + c1 * (c3 - 1)) + c12 * c18 * c22 * exp(-c2 * c21 - c20) / 4 + c13 * c17 * c23 * c26 * exp(-c24 - c3) + c13 * c5**2 * c8 * exp(-c6) - c15 * c17 * c7 * c9 * q - c22 * c23 * c25 * q - c22 * c26 * c8 * (b * c18 * c21 + c0 * c18 + 2 * c0 * c2 * c29 + c0 * c20 * c31 + 4 * c0 * p * q + c28 * c6 + 4 * c3 * c30 + c32 * c6 - 3 * b * c29 - b * c31 * p - 3 * c28 - 6 * c30 - 3 * c32) - q * (c23 * c27 + c25 * c27 * p - c15 * c23 * sigma)**2 / ((c21 + p)**2 * exp(c21 * t) - c18)
+    return a * (c1 * c4 + c1 * (c3 - 1)) + c12 * c18 * c22 * exp(-c2 * c21 - c20) / 4 + c13 * c17 * c23 * c26 * exp(-c24 - c3) + c13 * c5 * c5 * c8 * exp(-c6) - c15 * c17 * c7 * c9 * q - c22 * c23 * c25 * q - c22 * c26 * c8 * (b * c18 * c21 + c0 * c18 + 2 * c0 * c2 * c29 + c0 * c20 * c31 + 4 * c0 * p * q + c28 * c6 + 4 * c3 * c30 + c32 * c6 - 3 * b * c29 - b * c31 * p - 3 * c28 - 6 * c30 - 3 * c32) - q * (c23 * c27 + c25 * c27 * p - c15 * c23 * sigma) * (c23 * c27 + c25 * c27 * p - c15 * c23 * sigma) / ((c21 + p) * (c21 + p) * exp(c21 * t) - c18)
 
 
 def C(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, exp: Callable[[fmpq], Any]) -> Any:
@@ -143,11 +146,11 @@ def D(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, exp: Ca
         c0 = p + q
         c1 = T - t
         c2 = c1 * p + c1 * q
-        c3 = p * sigma / c0**2
+        c3 = p * sigma / (c0 * c0)
         return (c3 * (c2 - 1) + c3 * exp(-c2)) * exp(-c0 * t)
     if b == p + q:
         c0 = p + q
-        c1 = 1 / c0**2
+        c1 = 1 / (c0 * c0)
         c2 = T - t
         c3 = c2 * p + c2 * q
         return (c1 * p * sigma - c1 * p * sigma * (c3 + 1) * exp(-c3)) * exp(-c0 * t)
@@ -165,8 +168,8 @@ def v(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, exp: Ca
         c0 = T - t
         c1 = 2 * q
         c2 = c0 * p + c0 * q
-        c3 = p * sigma / (p + q)**2
-        return (c3 * (c2 - 1) + c3 * exp(-c2)) * (1 - c1 * p / ((c1 + p)**2 * exp(c1 * t) - p**2)) - c0 * sigma
+        c3 = p * sigma / ((p + q) * (p + q))
+        return (c3 * (c2 - 1) + c3 * exp(-c2)) * (1 - c1 * p / ((c1 + p) * (c1 + p) * exp(c1 * t) - p * p)) - c0 * sigma
     if b == p + q:
         c0 = p + q
         c1 = 1 / c0
@@ -174,8 +177,8 @@ def v(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, exp: Ca
         c3 = c2 * p + c2 * q
         c4 = exp(-c3)
         c5 = 2 * q
-        c6 = 1 / c0**2
-        return (1 - c5 * p / ((c5 + p)**2 * exp(c5 * t) - p**2)) * (c6 * p * sigma - c4 * c6 * p * sigma * (c3 + 1)) - sigma * (c1 - c1 * c4)
+        c6 = 1 / (c0 * c0)
+        return (1 - c5 * p / ((c5 + p) * (c5 + p) * exp(c5 * t) - p * p)) * (c6 * p * sigma - c4 * c6 * p * sigma * (c3 + 1)) - sigma * (c1 - c1 * c4)
     c0 = 1 / b
     c1 = T - t
     c2 = c0 * exp(-b * c1)
@@ -184,34 +187,34 @@ def v(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, exp: Ca
     c5 = p * sigma
     c6 = c5 / c4
     c7 = 1 / (c4 - b)
-    return (1 - c3 * p / ((c3 + p)**2 * exp(c3 * t) - p**2)) * (c0 * c6 + c6 * c7 * exp(-c1 * p - c1 * q) - c2 * c5 * c7) - sigma * (c0 - c2)
+    return (1 - c3 * p / ((c3 + p) * (c3 + p) * exp(c3 * t) - p * p)) * (c0 * c6 + c6 * c7 * exp(-c1 * p - c1 * q) - c2 * c5 * c7) - sigma * (c0 - c2)
 
 
 def logP(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: fmpq, memory: fmpq, exp: Callable[[fmpq], Any]) -> Any:
     """logP(t, T, rate, memory)."""
     if b == 0:
         c0 = T - t
-        c1 = c0**2
-        c2 = p**2
+        c1 = c0 * c0
+        c2 = p * p
         c3 = c0 * p
         c4 = c0 * q
-        c5 = sigma**2
+        c5 = sigma * sigma
         c6 = p + q
-        c7 = c5 / c6**5
+        c7 = c5 / (c6 * c6 * c6 * c6 * c6)
         c8 = c3 + c4
         c9 = exp(-c8)
-        c10 = p * sigma / c6**2
+        c10 = p * sigma / (c6 * c6)
         c11 = c10 * c9 + c10 * (c8 - 1)
         c12 = 2 * q
-        c13 = p**3
+        c13 = p * p * p
         c14 = 6 * c13
         c15 = 6 * c2
-        c16 = c0**3
+        c16 = c0 * c0 * c0
         c17 = 2 * c16
-        c18 = q**3
+        c18 = q * q * q
         c19 = 6 * p
-        c20 = q**2
-        return c11**2 * q / ((c12 + p)**2 * exp(c12 * t) - c2) + c11 * memory + c5 * c9 * p * (c4 + 1) / c6**4 + c7 * (c0 * c14 + c1 * c14 * q + c1 * c18 * c19 + 12 * c1 * c2 * c20 + c13 * c17 * c20 + c15 * c16 * c18 + c15 * c4 + c16 * c19 * q**4 + c17 * q**5 - 9 * c2 - 12 * p * q) / 12 - a * c1 / 2 - c0 * rate - c2 * c7 * exp(-2 * c3 - 2 * c4) / 4
+        c20 = q * q
+        return c11 * c11 * q / ((c12 + p) * (c12 + p) * exp(c12 * t) - c2) + c11 * memory + c5 * c9 * p * (c4 + 1) / (c6 * c6 * c6 * c6) + c7 * (c0 * c14 + c1 * c14 * q + c1 * c18 * c19 + 12 * c1 * c2 * c20 + c13 * c17 * c20 + c15 * c16 * c18 + c15 * c4 + c16 * c19 * q * q * q * q + c17 * q * q * q * q * q - 9 * c2 - 12 * p * q) / 12 - a * c1 / 2 - c0 * rate - c2 * c7 * exp(-2 * c3 - 2 * c4) / 4
     if b == p + q:
         c0 = p + q
         c1 = 1 / c0
@@ -220,43 +223,43 @@ def logP(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate
         c4 = c2 * q
         c5 = c3 + c4
         c6 = exp(-c5)
-        c7 = sigma**2
-        c8 = 1 / c0**5
-        c9 = p**2
-        c10 = q**2
+        c7 = sigma * sigma
+        c8 = 1 / (c0 * c0 * c0 * c0 * c0)
+        c9 = p * p
+        c10 = q * q
         c11 = 4 * c10 * c3
-        c12 = 1 / c0**2
+        c12 = 1 / (c0 * c0)
         c13 = c12 * c6
         c14 = c7 * c8
         c15 = c12 * p * sigma - c13 * p * sigma * (c5 + 1)
         c16 = 2 * q
         c17 = 2 * c10
-        c18 = p**3
+        c18 = p * p * p
         c19 = 2 * c4
-        c20 = c2**2
-        return c15**2 * q / ((c16 + p)**2 * exp(c16 * t) - c9) + c15 * memory + c7 * c8 * (c11 + 4 * c2 * q**3 + c9 + 6 * p * q - 6 * c10) / 8 - a * (c12 * (c5 - 1) + c13) - c14 * c6 * q * (c2 * c9 + c3 * q + p - q) - c14 * (c17 * c20 * c9 + c17 + 2 * c18 * c2 + 4 * c18 * c20 * q + 2 * c20 * p**4 + c9 - c11 - c16 * p - c19 * c9) * exp(-c19 - 2 * c3) / 8 - rate * (c1 - c1 * c6)
+        c20 = c2 * c2
+        return c15 * c15 * q / ((c16 + p) * (c16 + p) * exp(c16 * t) - c9) + c15 * memory + c7 * c8 * (c11 + 4 * c2 * q * q * q + c9 + 6 * p * q - 6 * c10) / 8 - a * (c12 * (c5 - 1) + c13) - c14 * c6 * q * (c2 * c9 + c3 * q + p - q) - c14 * (c17 * c20 * c9 + c17 + 2 * c18 * c2 + 4 * c18 * c20 * q + 2 * c20 * p * p * p * p + c9 - c11 - c16 * p - c19 * c9) * exp(-c19 - 2 * c3) / 8 - rate * (c1 - c1 * c6)
     c0 = 1 / b
     c1 = T - t
     c2 = b * c1
     c3 = exp(-c2)
     c4 = c0 * c3
-    c5 = b**2
+    c5 = b * b
     c6 = 1 / c5
     c7 = q - b
     c8 = 2 * c2
-    c9 = 1 / b**3
-    c10 = sigma**2
+    c9 = 1 / (b * b * b)
+    c10 = sigma * sigma
     c11 = p + q
     c12 = c11 - b
-    c13 = 1 / c12**2
+    c13 = 1 / (c12 * c12)
     c14 = c13 / 4
     c15 = 1 / c11
     c16 = 1 / c12
-    c17 = p**2
+    c17 = p * p
     c18 = c1 * p
     c19 = 2 * c18
     c20 = c1 * q
-    c21 = 1 / c11**3
+    c21 = 1 / (c11 * c11 * c11)
     c22 = c18 + c20
     c23 = exp(-c22)
     c24 = 1 / (b + c11)
@@ -264,39 +267,39 @@ def logP(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate
     c26 = c15 * c25
     c27 = c0 * c26 + c16 * c23 * c26 - c16 * c25 * c4
     c28 = 2 * q
-    c29 = q**4
-    c30 = q**3
+    c29 = q * q * q * q
+    c30 = q * q * q
     c31 = b * c30
-    c32 = q**2
+    c32 = q * q
     c33 = c17 * c32
-    return c0 * c10 * c16 * c21 * c23 * p * q + c10 * c15 * c16 * c3 * c7 * c9 * q + c10 * c21 * c24 * c9 * (b * c17 * c28 + 2 * c1 * c30 * c5 + c17 * c5 + 4 * c18 * c31 + c19 * c32 * c5 + c29 * c8 + c33 * c8 + 4 * c5 * p * q - b * c32 * p - 3 * c29 - 6 * c30 * p - 3 * c31 - 3 * c33) / 4 + c27**2 * q / ((c28 + p)**2 * exp(c28 * t) - c17) + c27 * memory - a * (c3 * c6 + c6 * (c2 - 1)) - c0 * c10 * c13 * c15 * c24 * c7 * p * exp(-c2 - c22) - c10 * c14 * c17 * c21 * exp(-c19 - 2 * c20) - c10 * c14 * c7**2 * c9 * exp(-c8) - rate * (c0 - c4)
+    return c0 * c10 * c16 * c21 * c23 * p * q + c10 * c15 * c16 * c3 * c7 * c9 * q + c10 * c21 * c24 * c9 * (b * c17 * c28 + 2 * c1 * c30 * c5 + c17 * c5 + 4 * c18 * c31 + c19 * c32 * c5 + c29 * c8 + c33 * c8 + 4 * c5 * p * q - b * c32 * p - 3 * c29 - 6 * c30 * p - 3 * c31 - 3 * c33) / 4 + c27 * c27 * q / ((c28 + p) * (c28 + p) * exp(c28 * t) - c17) + c27 * memory - a * (c3 * c6 + c6 * (c2 - 1)) - c0 * c10 * c13 * c15 * c24 * c7 * p * exp(-c2 - c22) - c10 * c14 * c17 * c21 * exp(-c19 - 2 * c20) - c10 * c14 * c7 * c7 * c9 * exp(-c8) - rate * (c0 - c4)
 
 
 def Y(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: fmpq, memory: fmpq, exp: Callable[[fmpq], Any]) -> Any:
     """Y(t, T, rate, memory)."""
     if b == 0:
         c0 = T - t
-        c1 = c0**2
-        c2 = p**2
-        c3 = sigma**2
+        c1 = c0 * c0
+        c2 = p * p
+        c3 = sigma * sigma
         c4 = p + q
-        c5 = 1 / c4**5
+        c5 = 1 / (c4 * c4 * c4 * c4 * c4)
         c6 = c0 * p
         c7 = c0 * q
         c8 = c6 + c7
         c9 = exp(-c8)
-        c10 = p * sigma / c4**2
+        c10 = p * sigma / (c4 * c4)
         c11 = c10 * c9 + c10 * (c8 - 1)
         c12 = 2 * q
-        c13 = p**3
+        c13 = p * p * p
         c14 = 6 * c13
         c15 = 6 * c2
-        c16 = c0**3
+        c16 = c0 * c0 * c0
         c17 = 2 * c16
-        c18 = q**3
+        c18 = q * q * q
         c19 = 6 * p
-        c20 = q**2
-        return (a * c1 / 2 + c0 * rate + c2 * c3 * c5 * exp(-2 * c6 - 2 * c7) / 4 - c11**2 * q / ((c12 + p)**2 * exp(c12 * t) - c2) - c11 * memory - c3 * c5 * (c0 * c14 + c1 * c14 * q + c1 * c18 * c19 + 12 * c1 * c2 * c20 + c13 * c17 * c20 + c15 * c16 * c18 + c15 * c7 + c16 * c19 * q**4 + c17 * q**5 - 9 * c2 - 12 * p * q) / 12 - c3 * c9 * p * (c7 + 1) / c4**4) / c0
+        c20 = q * q
+        return (a * c1 / 2 + c0 * rate + c2 * c3 * c5 * exp(-2 * c6 - 2 * c7) / 4 - c11 * c11 * q / ((c12 + p) * (c12 + p) * exp(c12 * t) - c2) - c11 * memory - c3 * c5 * (c0 * c14 + c1 * c14 * q + c1 * c18 * c19 + 12 * c1 * c2 * c20 + c13 * c17 * c20 + c15 * c16 * c18 + c15 * c7 + c16 * c19 * q * q * q * q + c17 * q * q * q * q * q - 9 * c2 - 12 * p * q) / 12 - c3 * c9 * p * (c7 + 1) / (c4 * c4 * c4 * c4)) / c0
     if b == p + q:
         c0 = T - t
         c1 = p + q
@@ -305,44 +308,44 @@ def Y(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: f
         c4 = c0 * q
         c5 = c3 + c4
         c6 = exp(-c5)
-        c7 = p**2
-        c8 = q**2
+        c7 = p * p
+        c8 = q * q
         c9 = 4 * c3 * c8
-        c10 = sigma**2 / c1**5
+        c10 = sigma * sigma / (c1 * c1 * c1 * c1 * c1)
         c11 = c10 / 8
-        c12 = 1 / c1**2
+        c12 = 1 / (c1 * c1)
         c13 = c12 * c6
         c14 = c12 * p * sigma - c13 * p * sigma * (c5 + 1)
         c15 = 2 * q
         c16 = 2 * c8
-        c17 = p**3
+        c17 = p * p * p
         c18 = 2 * c4
-        c19 = c0**2
-        return (a * (c12 * (c5 - 1) + c13) + c10 * c6 * q * (c0 * c7 + c3 * q + p - q) + c11 * (2 * c0 * c17 + c16 * c19 * c7 + c16 + 4 * c17 * c19 * q + 2 * c19 * p**4 + c7 - c15 * p - c18 * c7 - c9) * exp(-c18 - 2 * c3) + rate * (c2 - c2 * c6) - c11 * (4 * c0 * q**3 + c7 + c9 + 6 * p * q - 6 * c8) - c14**2 * q / ((c15 + p)**2 * exp(c15 * t) - c7) - c14 * memory) / c0
+        c19 = c0 * c0
+        return (a * (c12 * (c5 - 1) + c13) + c10 * c6 * q * (c0 * c7 + c3 * q + p - q) + c11 * (2 * c0 * c17 + c16 * c19 * c7 + c16 + 4 * c17 * c19 * q + 2 * c19 * p * p * p * p + c7 - c15 * p - c18 * c7 - c9) * exp(-c18 - 2 * c3) + rate * (c2 - c2 * c6) - c11 * (4 * c0 * q * q * q + c7 + c9 + 6 * p * q - 6 * c8) - c14 * c14 * q / ((c15 + p) * (c15 + p) * exp(c15 * t) - c7) - c14 * memory) / c0
     c0 = T - t
     c1 = 1 / b
     c2 = b * c0
     c3 = exp(-c2)
     c4 = c1 * c3
-    c5 = b**2
+    c5 = b * b
     c6 = 1 / c5
     c7 = q - b
     c8 = 2 * c2
-    c9 = 1 / b**3
+    c9 = 1 / (b * b * b)
     c10 = c9 / 4
-    c11 = sigma**2
+    c11 = sigma * sigma
     c12 = p + q
     c13 = c12 - b
-    c14 = 1 / c13**2
+    c14 = 1 / (c13 * c13)
     c15 = c11 * c14
     c16 = 1 / c13
     c17 = 1 / c12
     c18 = c17 * c7
-    c19 = p**2
+    c19 = p * p
     c20 = c0 * p
     c21 = 2 * c20
     c22 = c0 * q
-    c23 = c11 / c12**3
+    c23 = c11 / (c12 * c12 * c12)
     c24 = p * q
     c25 = c20 + c22
     c26 = c16 * exp(-c25)
@@ -351,47 +354,47 @@ def Y(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: f
     c29 = c17 * c28
     c30 = c1 * c29 + c26 * c29 - c16 * c28 * c4
     c31 = 2 * q
-    c32 = q**4
-    c33 = q**3
+    c32 = q * q * q * q
+    c33 = q * q * q
     c34 = c33 * p
-    c35 = q**2
+    c35 = q * q
     c36 = c19 * c35
-    return (a * (c3 * c6 + c6 * (c2 - 1)) + c1 * c15 * c18 * c27 * p * exp(-c2 - c25) + c10 * c15 * c7**2 * exp(-c8) + c14 * c19 * c23 * exp(-c21 - 2 * c22) / 4 + rate * (c1 - c4) - c1 * c23 * c24 * c26 - c10 * c23 * c27 * (b * c19 * c31 + 2 * c0 * c33 * c5 + c19 * c5 + 4 * c2 * c34 + c21 * c35 * c5 + 4 * c24 * c5 + c32 * c8 + c36 * c8 - 3 * b * c33 - b * c35 * p - 3 * c32 - 6 * c34 - 3 * c36) - c11 * c16 * c18 * c3 * c9 * q - c30**2 * q / ((c31 + p)**2 * exp(c31 * t) - c19) - c30 * memory) / c0
+    return (a * (c3 * c6 + c6 * (c2 - 1)) + c1 * c15 * c18 * c27 * p * exp(-c2 - c25) + c10 * c15 * c7 * c7 * exp(-c8) + c14 * c19 * c23 * exp(-c21 - 2 * c22) / 4 + rate * (c1 - c4) - c1 * c23 * c24 * c26 - c10 * c23 * c27 * (b * c19 * c31 + 2 * c0 * c33 * c5 + c19 * c5 + 4 * c2 * c34 + c21 * c35 * c5 + 4 * c24 * c5 + c32 * c8 + c36 * c8 - 3 * b * c33 - b * c35 * p - 3 * c32 - 6 * c34 - 3 * c36) - c11 * c16 * c18 * c3 * c9 * q - c30 * c30 * q / ((c31 + p) * (c31 + p) * exp(c31 * t) - c19) - c30 * memory) / c0
 
 
 def f(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: fmpq, memory: fmpq, exp: Callable[[fmpq], Any]) -> Any:
     """f(t, T, rate, memory)."""
     if b == 0:
         c0 = T - t
-        c1 = sigma**2
+        c1 = sigma * sigma
         c2 = c0 * p
         c3 = c0 * q
         c4 = c2 + c3
         c5 = exp(-c4)
         c6 = p + q
-        c7 = c1 * c5 * p / c6**4
-        c8 = p**2
-        c9 = 1 / c6**5
+        c7 = c1 * c5 * p / (c6 * c6 * c6 * c6)
+        c8 = p * p
+        c9 = 1 / (c6 * c6 * c6 * c6 * c6)
         c10 = 2 * p
         c11 = 2 * q
         c12 = sigma / c6
         c13 = -c6
-        c14 = sigma / c6**2
+        c14 = sigma / (c6 * c6)
         c15 = c14 * p
         c16 = c15 * c5
-        c17 = p**3
+        c17 = p * p * p
         c18 = 6 * c17
-        c19 = q**3
-        c20 = c0**2
+        c19 = q * q * q
+        c20 = c0 * c0
         c21 = 18 * c20
-        c22 = q**2
-        return a * c0 + c1 * c8 * c9 * (-c10 - c11) * exp(-2 * c2 - 2 * c3) / 4 + rate - c1 * c9 * (24 * c0 * c22 * c8 + 12 * c17 * c3 + c18 * c20 * c22 + c18 + 12 * c19 * c2 + c19 * c21 * c8 + 6 * c20 * q**5 + c21 * p * q**4 + 6 * c8 * q) / 12 - c13 * c7 * (c3 + 1) - c7 * q - memory * (c12 * p + c13 * c16) - q * (c10 * c12 + c10 * c13 * c14 * c5) * (c15 * (c4 - 1) + c16) / ((c11 + p)**2 * exp(c11 * t) - c8)
+        c22 = q * q
+        return a * c0 + c1 * c8 * c9 * (-c10 - c11) * exp(-2 * c2 - 2 * c3) / 4 + rate - c1 * c9 * (24 * c0 * c22 * c8 + 12 * c17 * c3 + c18 * c20 * c22 + c18 + 12 * c19 * c2 + c19 * c21 * c8 + 6 * c20 * q * q * q * q * q + c21 * p * q * q * q * q + 6 * c8 * q) / 12 - c13 * c7 * (c3 + 1) - c7 * q - memory * (c12 * p + c13 * c16) - q * (c10 * c12 + c10 * c13 * c14 * c5) * (c15 * (c4 - 1) + c16) / ((c11 + p) * (c11 + p) * exp(c11 * t) - c8)
     if b == p + q:
-        c0 = q**2
+        c0 = q * q
         c1 = 4 * c0
         c2 = c1 * p
         c3 = p + q
-        c4 = sigma**2 / c3**5
+        c4 = sigma * sigma / (c3 * c3 * c3 * c3 * c3)
         c5 = c4 / 8
         c6 = 1 / c3
         c7 = T - t
@@ -400,15 +403,15 @@ def f(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: f
         c10 = c8 + c9
         c11 = exp(-c10)
         c12 = -c11 * c3
-        c13 = p**2
+        c13 = p * p
         c14 = c4 * q
-        c15 = 1 / c3**2
+        c15 = 1 / (c3 * c3)
         c16 = c12 * c15
         c17 = c13 * c7
-        c18 = p**3
+        c18 = p * p * p
         c19 = 2 * c18
         c20 = 2 * q
-        c21 = p**4
+        c21 = p * p * p * p
         c22 = 2 * c9
         c23 = c5 * exp(-c22 - 2 * c8)
         c24 = p * sigma
@@ -417,32 +420,32 @@ def f(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: f
         c27 = c16 * c26
         c28 = 2 * p
         c29 = 2 * c0
-        c30 = c7**2
+        c30 = c7 * c7
         c31 = c28 * sigma
-        return a * (c16 + c6) + c11 * c14 * (c13 + p * q) + c12 * c14 * (c17 + c8 * q + p - q) + c23 * (-c20 - c28) * (c13 * c29 * c30 + c13 + 4 * c18 * c30 * q + c19 * c7 + 2 * c21 * c30 + c29 - c1 * c8 - c13 * c22 - c20 * p) + c23 * (c1 * c17 + 8 * c18 * c9 + c19 + 4 * c21 * c7 - c13 * c20 - c2) - c12 * c6 * rate - c5 * (c2 + 4 * q**3) - memory * (-c24 * c25 - c24 * c27) - q * (-c25 * c31 - c27 * c31) * (c15 * p * sigma - c11 * c15 * c24 * c26) / ((c20 + p)**2 * exp(c20 * t) - c13)
+        return a * (c16 + c6) + c11 * c14 * (c13 + p * q) + c12 * c14 * (c17 + c8 * q + p - q) + c23 * (-c20 - c28) * (c13 * c29 * c30 + c13 + 4 * c18 * c30 * q + c19 * c7 + 2 * c21 * c30 + c29 - c1 * c8 - c13 * c22 - c20 * p) + c23 * (c1 * c17 + 8 * c18 * c9 + c19 + 4 * c21 * c7 - c13 * c20 - c2) - c12 * c6 * rate - c5 * (c2 + 4 * q * q * q) - memory * (-c24 * c25 - c24 * c27) - q * (-c25 * c31 - c27 * c31) * (c15 * p * sigma - c11 * c15 * c24 * c26) / ((c20 + p) * (c20 + p) * exp(c20 * t) - c13)
     c0 = T - t
     c1 = b * c0
     c2 = exp(-c1)
     c3 = 1 / b
     c4 = c2 * c3
-    c5 = b**2
+    c5 = b * b
     c6 = 1 / c5
     c7 = q - b
-    c8 = sigma**2
+    c8 = sigma * sigma
     c9 = p + q
     c10 = c9 - b
-    c11 = c8 / c10**2
+    c11 = c8 / (c10 * c10)
     c12 = 1 / c10
     c13 = c12 * c2
     c14 = c8 * q
     c15 = 1 / c9
     c16 = c15 * c7
-    c17 = p**2
+    c17 = p * p
     c18 = 2 * p
     c19 = 2 * q
     c20 = c0 * p
     c21 = c0 * q
-    c22 = 1 / c9**3
+    c22 = 1 / (c9 * c9 * c9)
     c23 = c22 / 4
     c24 = -c9
     c25 = c20 + c21
@@ -452,13 +455,13 @@ def f(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, T: fmpq, rate: f
     c29 = b + c9
     c30 = 1 / c29
     c31 = 2 * b
-    c32 = q**3
-    c33 = q**2
+    c32 = q * q * q
+    c33 = q * q
     c34 = p * sigma
     c35 = c15 * c34
     c36 = c26 * c35
     c37 = c18 * sigma
-    return a * (c3 - c4) + c11 * c17 * c23 * (-c18 - c19) * exp(-2 * c20 - 2 * c21) + c13 * c14 * c16 * c6 + c2 * rate - c11 * c16 * c28 * c29 * c30 * exp(-c1 - c25) - c11 * c6 * c7**2 * exp(-2 * c1) / 2 - c14 * c22 * c27 * c28 - memory * (c13 * c34 + c24 * c36) - q * (c13 * c37 + c15 * c27 * c37) * (c3 * c35 + c36 - c12 * c34 * c4) / ((c19 + p)**2 * exp(c19 * t) - c17) - c23 * c30 * c8 * (4 * b * c32 * p + c17 * c31 * c33 + c18 * c33 * c5 + c31 * q**4 + 2 * c32 * c5) / b**3
+    return a * (c3 - c4) + c11 * c17 * c23 * (-c18 - c19) * exp(-2 * c20 - 2 * c21) + c13 * c14 * c16 * c6 + c2 * rate - c11 * c16 * c28 * c29 * c30 * exp(-c1 - c25) - c11 * c6 * c7 * c7 * exp(-2 * c1) / 2 - c14 * c22 * c27 * c28 - memory * (c13 * c34 + c24 * c36) - q * (c13 * c37 + c15 * c27 * c37) * (c3 * c35 + c36 - c12 * c34 * c4) / ((c19 + p) * (c19 + p) * exp(c19 * t) - c17) - c23 * c30 * c8 * (4 * b * c32 * p + c17 * c31 * c33 + c18 * c33 * c5 + c31 * q * q * q * q + 2 * c32 * c5) / (b * b * b)
 
 
 def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T: fmpq, exp: Callable[[fmpq], Any]) -> Any:
@@ -468,10 +471,10 @@ def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T:
         c1 = c0 * p
         c2 = 2 * q
         c3 = c0 * c2 + 2 * c1
-        c4 = p**2
-        c5 = sigma**2
+        c4 = p * p
+        c5 = sigma * sigma
         c6 = p + q
-        c7 = c5 / c6**5
+        c7 = c5 / (c6 * c6 * c6 * c6 * c6)
         c8 = c7 / 2
         c9 = c4 * c8
         c10 = S - t
@@ -480,42 +483,42 @@ def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T:
         c13 = c10 * q + c11
         c14 = exp(-c13)
         c15 = c1 * c2
-        c16 = c15 * c5 / c6**4
+        c16 = c15 * c5 / (c6 * c6 * c6 * c6)
         c17 = c0 * q
         c18 = c1 + c17
         c19 = exp(-c18)
-        c20 = q**2
+        c20 = q * q
         c21 = 2 * c20
         c22 = exp(-c13 - c18)
-        c23 = (c2 + p)**2
-        c24 = p * sigma / c6**2
-        c25 = c0**2
+        c23 = (c2 + p) * (c2 + p)
+        c24 = p * sigma / (c6 * c6)
+        c25 = c0 * c0
         c26 = c10 * c25
-        return c16 * c22 + c2 * (c1 * sigma / c6 + c22 * c24 - c14 * c24)**2 / (c23 * exp(c2 * t) - c4) + c4 * c7 * exp(-c12 - c18) + c8 * (4 * c1 * c20 + 6 * c11 * c25 * q**4 + 4 * c17 * c4 + c21 * c26 * p**3 + 6 * c26 * c4 * q**3 + 2 * c26 * q**5 + c4) + c9 * exp(-c3) - c14 * c16 - c19 * c7 * p * (c0 * c21 + c15 + p) - c2 * (c19 * c24 + c24 * (c18 - 1))**2 / (c23 * exp(S * c2) - c4) - c9 * exp(-c12 - c3) - c9 * exp(-c12)
+        return c16 * c22 + c2 * (c1 * sigma / c6 + c22 * c24 - c14 * c24) * (c1 * sigma / c6 + c22 * c24 - c14 * c24) / (c23 * exp(c2 * t) - c4) + c4 * c7 * exp(-c12 - c18) + c8 * (4 * c1 * c20 + 6 * c11 * c25 * q * q * q * q + 4 * c17 * c4 + c21 * c26 * p * p * p + 6 * c26 * c4 * q * q * q + 2 * c26 * q * q * q * q * q + c4) + c9 * exp(-c3) - c14 * c16 - c19 * c7 * p * (c0 * c21 + c15 + p) - c2 * (c19 * c24 + c24 * (c18 - 1)) * (c19 * c24 + c24 * (c18 - 1)) / (c23 * exp(S * c2) - c4) - c9 * exp(-c12 - c3) - c9 * exp(-c12)
     if b == p + q:
-        c0 = p**2
+        c0 = p * p
         c1 = 2 * q
-        c2 = q**2
+        c2 = q * q
         c3 = 2 * c2
         c4 = c0 + c3 - c1 * p
         c5 = p + q
-        c6 = sigma**2 / c5**5
+        c6 = sigma * sigma / (c5 * c5 * c5 * c5 * c5)
         c7 = c6 / 4
         c8 = T - S
         c9 = c8 * p
         c10 = c8 * q
         c11 = c10 + c9
         c12 = exp(-c11)
-        c13 = p**3
+        c13 = p * p * p
         c14 = c13 * c8
         c15 = c14 + c4 - c0 * c10 - c3 * c9
         c16 = c6 / 2
-        c17 = (c1 + p)**2
-        c18 = 1 / c5**2
+        c17 = (c1 + p) * (c1 + p)
+        c18 = 1 / (c5 * c5)
         c19 = c11 + 1
         c20 = c18 * p * sigma
-        c21 = c8**2
-        c22 = p**4
+        c21 = c8 * c8
+        c22 = p * p * p * p
         c23 = 2 * c22
         c24 = 4 * c2
         c25 = c1 * c8
@@ -526,7 +529,7 @@ def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T:
         c30 = c25 + 2 * c9
         c31 = S - t
         c32 = 2 * c31
-        c33 = c31**2
+        c33 = c31 * c31
         c34 = c31 * p
         c35 = c1 * c31
         c36 = c13 * c32 + c23 * c33 + c26 * c33 + c28 * c33 - c0 * c35 - c24 * c34
@@ -536,17 +539,17 @@ def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T:
         c40 = c22 * c8
         c41 = c31 * c8
         c42 = c10 * c31
-        return c1 * (c20 * (c39 + 1) * exp(-c39) - c20 * (c19 + c39) * exp(-c11 - c39))**2 / (c17 * exp(c1 * t) - c0) + c16 * (c15 + c26 * c41 + c27 * c42 + c32 * c40 + c36) * exp(-c11 - c38) + c4 * c7 + c7 * (c29 + c4) * exp(-c30) - c1 * (c18 * p * sigma - c12 * c19 * c20)**2 / (c17 * exp(S * c1) - c0) - c12 * c15 * c16 - c37 * c7 * exp(-c38) - c7 * (c0 * c24 * c41 + 8 * c13 * c42 + c29 + 4 * c31 * c40 + c37) * exp(-c30 - c38)
+        return c1 * (c20 * (c39 + 1) * exp(-c39) - c20 * (c19 + c39) * exp(-c11 - c39)) * (c20 * (c39 + 1) * exp(-c39) - c20 * (c19 + c39) * exp(-c11 - c39)) / (c17 * exp(c1 * t) - c0) + c16 * (c15 + c26 * c41 + c27 * c42 + c32 * c40 + c36) * exp(-c11 - c38) + c4 * c7 + c7 * (c29 + c4) * exp(-c30) - c1 * (c18 * p * sigma - c12 * c19 * c20) * (c18 * p * sigma - c12 * c19 * c20) / (c17 * exp(S * c1) - c0) - c12 * c15 * c16 - c37 * c7 * exp(-c38) - c7 * (c0 * c24 * c41 + 8 * c13 * c42 + c29 + 4 * c31 * c40 + c37) * exp(-c30 - c38)
     c0 = T - S
     c1 = b * c0
     c2 = 2 * c1
-    c3 = 1 / b**3
+    c3 = 1 / (b * b * b)
     c4 = q - b
-    c5 = sigma**2
+    c5 = sigma * sigma
     c6 = p + q
     c7 = c6 - b
-    c8 = c5 / c7**2
-    c9 = c3 * c4**2 * c8
+    c8 = c5 / (c7 * c7)
+    c9 = c3 * c4 * c4 * c8
     c10 = c9 / 2
     c11 = S - t
     c12 = b * c11
@@ -554,14 +557,14 @@ def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T:
     c14 = c0 * p
     c15 = 2 * q
     c16 = c0 * c15 + 2 * c14
-    c17 = p**2
-    c18 = 1 / c6**3
+    c17 = p * p
+    c18 = 1 / (c6 * c6 * c6)
     c19 = c17 * c18 * c8
     c20 = c19 / 2
     c21 = c11 * p
     c22 = c11 * c15 + 2 * c21
     c23 = c0 * q + c14
-    c24 = q**2
+    c24 = q * q
     c25 = b * p
     c26 = -c25
     c27 = 1 / c7
@@ -577,11 +580,11 @@ def Sigma2(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, S: fmpq, T:
     c37 = c32 * p
     c38 = c27 * exp(-c23)
     c39 = c18 * c30 * c5
-    c40 = q**3
+    c40 = q * q * q
     c41 = c1 + c12
     c42 = c23 + c35
-    c43 = (c15 + p)**2
+    c43 = (c15 + p) * (c15 + p)
     c44 = c29 * sigma
     c45 = c37 * sigma
     c46 = c44 * p
-    return c10 * exp(-c2) + c15 * (c27 * c29 * p * sigma * exp(-c42) + c27 * c32 * p * sigma * exp(-c12) - c27 * c45 * exp(-c41) - c27 * c46 * exp(-c35))**2 / (c43 * exp(c15 * t) - c17) + c19 * exp(-c22 - c23) + c20 * exp(-c16) + c3 * c39 * (b**2 * c17 + b * c40 + c17 * c24 + c33 * c40 + q**4 - b * c15 * c17 - c24 * c25) / 2 + c34 * exp(-c1 - c23) + c34 * exp(-c23 - c36) + c34 * exp(-c35 - c41) + c9 * exp(-c1 - c13) - c10 * exp(-c13 - c2) - c10 * exp(-c13) - c15 * (c37 * c44 + c38 * c46 - c28 * c45)**2 / (c43 * exp(S * c15) - c17) - c20 * exp(-c16 - c22) - c20 * exp(-c22) - c28 * c3 * c31 * c5 * (b * q + c24 + c26 + p * q) - c34 * exp(-c41 - c42) - c34 * exp(-c36) - c37 * c38 * c39 * (c15 * p + 2 * c24 + c26)
+    return c10 * exp(-c2) + c15 * (c27 * c29 * p * sigma * exp(-c42) + c27 * c32 * p * sigma * exp(-c12) - c27 * c45 * exp(-c41) - c27 * c46 * exp(-c35)) * (c27 * c29 * p * sigma * exp(-c42) + c27 * c32 * p * sigma * exp(-c12) - c27 * c45 * exp(-c41) - c27 * c46 * exp(-c35)) / (c43 * exp(c15 * t) - c17) + c19 * exp(-c22 - c23) + c20 * exp(-c16) + c3 * c39 * (b * b * c17 + b * c40 + c17 * c24 + c33 * c40 + q * q * q * q - b * c15 * c17 - c24 * c25) / 2 + c34 * exp(-c1 - c23) + c34 * exp(-c23 - c36) + c34 * exp(-c35 - c41) + c9 * exp(-c1 - c13) - c10 * exp(-c13 - c2) - c10 * exp(-c13) - c15 * (c37 * c44 + c38 * c46 - c28 * c45) * (c37 * c44 + c38 * c46 - c28 * c45) / (c43 * exp(S * c15) - c17) - c20 * exp(-c16 - c22) - c20 * exp(-c22) - c28 * c3 * c31 * c5 * (b * q + c24 + c26 + p * q) - c34 * exp(-c41 - c42) - c34 * exp(-c36) - c37 * c38 * c39 * (c15 * p + 2 * c24 + c26)

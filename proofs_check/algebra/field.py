@@ -181,7 +181,7 @@ class Field:
         raise Undecidable("it differentiates a power with a whole-number variable as exponent")
 
     def reduced(self, f: Element) -> Element:
-        """f with squares of square roots written out, and no root as a factor of its denominator."""
+        """f with squares of roots written out, and no root as a factor of its denominator."""
         for index in reversed(range(len(self.generators))):
             kind, _, square, _ = self.generators[index]
             if kind != "sqrt" or index not in f.indices():

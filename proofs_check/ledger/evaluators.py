@@ -8,10 +8,12 @@ from typing import Any
 import sympy as sp
 
 from memvasicek.derivations import mills, series
+from memvasicek.derivations.black import Phi
 from memvasicek.derivations.catalogue import QUANTITIES
 from memvasicek.derivations.program import Call, Regimes, Routine, Series, walk, with_callees
 from memvasicek.derivations.stable_bonds import PAPER_FUNCTIONS
-from memvasicek.derivations.stable_options import mills as mills_routine
+from memvasicek.derivations.stable_black import black_slopes
+from memvasicek.derivations.stable_black import mills as mills_routine
 from memvasicek.proofs_check import typeset
 from memvasicek.proofs_check.approximations import judge_mills, judge_series
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
@@ -68,9 +70,13 @@ def _mills_claim() -> Claim:
 
 
 def _meanings(routine: Routine) -> str:
-    if any(meaning.has(sp.Function("Phi")) for meaning in routine.results.values()):
-        return r"\mathrm{value} = \mathrm{option}_{\star}"
-    return r",\quad ".join(typeset.relation(name, "==", f) for name, f in routine.results.items())
+    def brief(f: sp.Expr) -> sp.Expr:
+        if f.func.__name__ == "diff":
+            return f.func(brief(f.args[0]), f.args[1])
+        return sp.Symbol("option_derived") if f.has(Phi) else f
+
+    meanings = (typeset.relation(name, "==", brief(f)) for name, f in routine.results.items())
+    return ",\n\\quad ".join(meanings)
 
 
 def _claims(routine: Routine) -> Iterator[Claim]:
@@ -96,5 +102,5 @@ def _claims(routine: Routine) -> Iterator[Claim]:
 
 
 CLAIMS = tuple(
-    claim for routine in with_callees(QUANTITIES + PAPER_FUNCTIONS) for claim in _claims(routine)
+    claim for routine in with_callees([*QUANTITIES, black_slopes, *PAPER_FUNCTIONS]) for claim in _claims(routine)
 )

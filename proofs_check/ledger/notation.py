@@ -147,7 +147,7 @@ def check(text: str, given: str, definitions: Mapping[str, Definition] = DEFINIT
 
     def statements() -> list[Statement]:
         assumptions = parse_assumptions(given, VOCABULARY)
-        return [Statement(_unfolded(left), _unfolded(right), assumptions, definitions, relation)]  # type: ignore[arg-type]
+        return [Statement(_unfolded(left), _unfolded(right), assumptions, definitions, relation)]
 
     return Symbolic(typeset.relation(left, relation, right), statements)
 

@@ -27,6 +27,7 @@ _DN_SQUARED = "2*q*exp(-2*q*t)/(b^2*(p+2*q)^2)*m(T-t)^2*phi(t)^(2*(n-1))"
 _SUM_MIDDLE = "2*q*exp(-2*q*t)*m(T-t)^2/(b^2*(p+2*q)^2*(1 - phi(t)^2))"
 _SUM = "2*q*m(T-t)^2/(b^2*((p+2*q)^2*exp(2*q*t) - p^2))"
 
+_TO_INFINITY = "The paper writes ∞ as the upper limit on the left; f(t+τ) is 0 beyond T − t."
 _DETERMINISTIC = "-a/b*(T - t - C(t,T)) - C(t,T)*x"
 _PROJECTION = r"P_{[0,t]} \int_t^\infty f(s)\,dZ(s)"
 
@@ -139,6 +140,7 @@ CLAIMS = (
             "Before (4.4)",
             "The integral of g·f: the first equality",
             f"{_GF} == {_GF_MIDDLE}",
+            reading=_TO_INFINITY,
             given="0 <= s <= t <= T",
             rests_on="4.indicator-shift",
         ),
@@ -251,6 +253,7 @@ CLAIMS = (
             "After (4.6)",
             "The second term of (4.5)",
             f"{_SECOND_TERM} == -{_SECOND_VALUE}",
+            reading=_TO_INFINITY,
             given="0 <= s, 0 <= t <= T",
             rests_on="4.bf",
         ),

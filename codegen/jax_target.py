@@ -1,0 +1,41 @@
+"""The JAX evaluator. Both regimes are always computed, each on inputs that are safe for it."""
+
+from collections.abc import Sequence
+
+from memvasicek.codegen import source
+from memvasicek.codegen.numpy_target import NumpyPrinter
+from memvasicek.codegen.python_source import packed
+from memvasicek.codegen.syntax import Syntax
+from memvasicek.derivations.program import Regimes, Routine, reads, with_callees
+from memvasicek.derivations.stable_black import black, black_slopes
+
+
+class _Printer(NumpyPrinter):
+    syntax = Syntax(
+        {name: text.replace("np.", "jnp.") for name, text in NumpyPrinter.syntax.formats.items()}
+        | {"if_less": "jnp.where({} < {}, {}, {})", "nonnegative": "jnp.where({0} < 0, 0, {0})"}
+    )
+
+    def regimes(self, step: Regimes) -> list[str]:
+        results = packed(source.outputs(step))
+        # The series are safe for any rates, and their coefficients should stay scalars.
+        inputs = source.names(reads(step.near) & self.syntax.last), source.names(reads(step.far))
+        near, far = f"small_{step.z}", f"large_{step.z}"
+        arguments = f"{near}, {packed(inputs[0])}, {far}, {packed(inputs[1])}"
+        return [
+            *self.nested(near, inputs[0], step.near, results),
+            *self.nested(far, inputs[1], step.far, results),
+            "",
+            f"{results} = _regimes({step.z} <= {step.reach}, {arguments})",
+        ]
+
+    def function(self, routine: Routine) -> str:
+        text = super().function(routine)
+        return f"@_with_black_slopes\n{text}" if routine is black else text
+
+
+def module(routines: Sequence[Routine]) -> str:
+    """The source of a module that offers the routines."""
+    callees = with_callees(routines)
+    callees = with_callees([*callees, black_slopes]) if black in callees else callees
+    return _Printer().module("jax.py.j2", routines, callees)

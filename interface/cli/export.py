@@ -1,0 +1,40 @@
+"""``memvasicek export``."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from memvasicek.cli.output import Status
+from memvasicek.files.sealed import write_sealed
+
+
+def _known(what: str, name: str, choices: Collection[str]) -> str:
+    key = name.strip().lower().replace("-", "_")
+    if key not in choices:
+        raise ValueError(f"there is no {what} {name!r:.60}: choose from {', '.join(choices)}")
+    return key
+
+
+def export(
+    target: Annotated[str, typer.Argument(help="numpy, mpmath, c, rust, javascript or jax.")],
+    out: Annotated[Path, typer.Option(help="The folder to write to.", file_okay=False)] = Path(),
+    only: Annotated[
+        list[str] | None,
+        typer.Option(help="Just these functions, such as bond_price,bond_option_gradient."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that are not ours.")] = False,
+) -> Status:
+    """Write a stand-alone evaluator for another project, with a self-test."""
+    from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
+    from memvasicek.numerics import self_tests
+
+    target = _known("target", target, TARGETS)
+    named = [_known("function", name, FUNCTIONS) for names in only or () for name in names.split(",")]
+    functions = named or list(FUNCTIONS)
+    files = exported_files(target, functions, list(self_tests.cases(functions)))
+    write_sealed(out, files, force)
+    print(*(f"Wrote {out / name}" for name in files), sep="\n")
+    print(f"To test it, run in that folder: {TARGETS[target].command}")
+    return Status.SUCCESS

@@ -1,0 +1,32 @@
+"""Generated files that carry a checksum, so that one which was edited is never overwritten."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from memvasicek.files.text import write_text
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _sealed(text: str) -> str:
+    """The text, with a last line in the style of the comment on its first."""
+    return f"{text}\n{text.split()[0]} memvasicek checksum: {_checksum(text)}\n"
+
+
+def _is_ours(path: Path) -> bool:
+    text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+    parts = re.fullmatch(r"(.*)\n\S+ memvasicek checksum: (\w+)\n", text, re.DOTALL)
+    return parts is not None and parts[2] == _checksum(parts[1])
+
+
+def write_sealed(folder: Path, files: Mapping[str, str], force: bool) -> None:
+    """Write all the files, or none if that would replace something that we did not write."""
+    for path in (folder / name for name in files):
+        if path.exists() and not force and not _is_ours(path):
+            raise ValueError(f"{path} was not written by memvasicek, or was edited: move it, or use --force")
+    for name, text in files.items():
+        write_text(folder / name, _sealed(text))

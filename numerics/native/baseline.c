@@ -1,0 +1,2 @@
+#define KERNELS baseline_kernels
+#include "../generated/kernels.h"

@@ -1,0 +1,143 @@
+"""The double-precision evaluator against its error bounds, with Hypothesis hunting the worst."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+import QuantLib as ql
+from hypothesis import assume, given, target
+from hypothesis import strategies as st
+from support import (
+    CASES,
+    EPS,
+    assert_within,
+    evaluate,
+    examples,
+    log_uniform,
+    model_of,
+    or_zero,
+    ordinary_points,
+    signed,
+)
+
+from memvasicek.numerics.bounds import allowed_error, certified
+from memvasicek.numerics.domain import PARAMETERS
+from memvasicek.numerics.generated import mpmath_evaluator
+from memvasicek.numerics.quantities import INPUTS, PUBLIC
+
+TABULATED = ("bond_price", "zero_yield", "option_variance", "call", "put")
+
+
+def tabulated_bound(quantity, case):
+    scale, price = case["scale"], float(case["bond_price"])
+    return {
+        "zero_yield": 16 * EPS * scale / (case["maturity"] - case["t"]),
+        "bond_price": 16 * EPS * (1 + scale) * price,
+        "option_variance": 1e-12 * float(case["option_variance"]),
+    }.get(quantity, 64 * EPS * (1 + scale) * (float(case["call"]) + float(case["put"]) + price))
+
+
+@pytest.mark.parametrize("quantity", TABULATED)
+def test_independent_cases_one_by_one_and_as_arrays(quantity):
+    together = evaluate(
+        quantity, {name: np.array([case[name] for case in CASES]) for name in INPUTS}
+    )
+    for case, value in zip(CASES, together, strict=True):
+        assert_within(value, case[quantity], tabulated_bound(quantity, case))
+        assert_within(evaluate(quantity, case), case[quantity], tabulated_bound(quantity, case))
+
+
+@pytest.mark.parametrize("quantity", TABULATED)
+def test_our_bounds_are_those_of_the_independent_cases(quantity):
+    for case in CASES[::7]:
+        expected = tabulated_bound(quantity, case)
+        assert float(allowed_error(quantity, case)) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+@st.composite
+def hard_points(draw):
+    """The whole domain. Each span is free, or on one side of a boundary between regimes."""
+    rate = st.one_of(log_uniform(1e-12, 1e3), log_uniform(1e-2, 10))
+    q = draw(rate)
+    k = draw(st.one_of(rate, st.just(q), log_uniform(1e-15, 1).map(lambda f: f * q)))
+    p = k - q
+    assume(p > -q)
+    k = p + q
+    close = or_zero(signed(log_uniform(1e-16, 0.9))).map(lambda f: k * (1 + f))
+    b = draw(st.one_of(rate, close, st.sampled_from([0.0, q, 2 * k, 1e-300])))
+    lo, hi = sorted([b, k])
+    edges = [(3, hi), (2, lo), (1, lo), (1, hi - lo), (1, 2 * q), (3, max(hi, q) - min(lo, q))]
+    nudge = st.one_of(st.sampled_from([-4 * EPS, 4 * EPS]), st.floats(-0.3, 0.3))
+    edge = st.sampled_from([reach / speed for reach, speed in edges if speed > 1e-20])
+    span = st.one_of(log_uniform(1e-9, 1e3), st.builds(lambda s, f: s * (1 + f), edge, nudge))
+    t = draw(or_zero(st.one_of(log_uniform(1e-6, 1e4), span)))
+    expiry = t + draw(or_zero(span))
+    maturity = draw(st.sampled_from([expiry, t])) + draw(span)
+    assume(maturity >= expiry and maturity > t)
+    x = {"b": b, "p": p, "q": q, "t": t, "expiry": expiry, "maturity": maturity}
+    x |= {"a": 0.0, "sigma": 1.0, "rate": 0.0, "memory": 0.0}
+    # Each term of log P gets a size of its own, so that any of them can dominate.
+    size, tau = or_zero(log_uniform(1e-8, 30)), maturity - t
+    x["sigma"] = math.sqrt(draw(size) / (tau * abs(evaluate("zero_yield", x))))
+    x["a"] = draw(signed(size)) * (b + 1 / tau) / tau
+    x["rate"] = draw(signed(size)) * (b + 1 / tau)
+    x["memory"] = draw(signed(or_zero(log_uniform(1e-3, 3))))
+    prices = [evaluate("bond_price", x | {"maturity": end}) for end in (maturity, expiry)]
+    assume(all(1e-100 < price < 1e100 for price in prices))
+    spread = math.sqrt(evaluate("option_variance", x))
+    moneyness = draw(st.one_of(st.floats(-8, 8).map(lambda z: z * spread), st.floats(-50, 50)))
+    return x | {"strike": prices[0] / prices[1] * math.exp(moneyness)}
+
+
+@pytest.mark.parametrize("quantity", PUBLIC)
+@examples(150)
+@given(x=hard_points())
+def test_error_bound_holds_across_the_domain(quantity, x):
+    got, expected = evaluate(quantity, x), certified(quantity, x)
+    allowed = allowed_error(quantity, x) + 1e-300  # below that, doubles underflow
+    with mpmath.workdps(40):
+        target(float(abs(got - expected) / allowed))
+    assert_within(got, expected, allowed)
+
+
+def test_the_bound_rejects_the_printed_formula():
+    x = CASES[0] | {"b": 1e-7, "p": 0.0, "t": 0.0, "a": 0.0, "maturity": 10.0}
+    theirs = ql.Vasicek(x["rate"], x["b"], 0.0, x["sigma"]).discountBond(0, 10, x["rate"])
+    with pytest.raises(AssertionError):
+        assert_within(theirs, certified("bond_price", x), allowed_error("bond_price", x))
+
+
+@given(ordinary_points())
+def test_numpy_agrees_with_mpmath(x):
+    for name in ("bond_price", "zero_yield", "forward_rate", "option_variance", "bond_option"):
+        quantity = "call" if name == "bond_option" else name
+        arguments = [x[key] for key in (*PARAMETERS, *PUBLIC[quantity].arguments)]
+        assert_within(evaluate(quantity, x), getattr(mpmath_evaluator, name)(*arguments), 1e-14)
+
+
+@given(hard_points())
+def test_put_call_parity_and_no_negative_price(x):
+    call, put, bond = (evaluate(name, x) for name in ("call", "put", "bond_price"))
+    paid = x["strike"] * evaluate("bond_price", x | {"maturity": x["expiry"]})
+    assert min(call, put) >= 0
+    assert_within(call - put, bond - paid, 1e-13 * (bond + paid))
+
+
+@given(ordinary_points(), st.floats(0.05, 3))
+def test_without_memory_it_is_quantlibs_vasicek(x, b):
+    x = x | {"p": 0.0, "b": b, "t": 0.0}
+    vasicek = ql.Vasicek(x["rate"], b, x["a"] / b, x["sigma"])
+    price = vasicek.discountBond(0, x["maturity"], x["rate"])
+    assert evaluate("bond_price", x) == pytest.approx(price, rel=1e-11)
+    for kind, side in (("call", ql.Option.Call), ("put", ql.Option.Put)):
+        option = vasicek.discountBondOption(side, x["strike"], x["expiry"], x["maturity"])
+        assert_within(evaluate(kind, x), option, 1e-11 * (price + x["strike"]))
+
+
+def test_a_tiny_option_is_ill_conditioned_in_the_strike():
+    """So its error bound is absolute: one ulp of the strike moves the seventh digit."""
+    x = next(case for case in CASES if case["family"] == "short")
+    moved = certified("call", x | {"strike": math.nextafter(x["strike"], 2)})
+    assert abs(moved / certified("call", x) - 1) > 1e-8
+    assert model_of(x).option_variance(x["expiry"], x["maturity"], x["t"]) < 1e-16
