@@ -54,14 +54,17 @@ def bonds(exported: Any) -> None:
         **{f"bonds, {name}, 1 thread": (using(ours, 1, name), None) for name in backend.available()[1:-1]},
         "bonds, exported NumPy file": (partial(exported.bond_price, *printed.EXAMPLE.values(), MATURITY, RATE), 1.5),
     }
-    times = race(partial(printed.bond_price(printed.EXAMPLE), MATURITY, RATE), entries)
+    baseline = printed.bond_price({})
+    times = race(partial(baseline, *printed.EXAMPLE.values(), MATURITY, RATE), entries)
+    folded = {f"{work}, against numbers put in first": (entries[work][0], None) for work in entries if entries[work][1]}
+    race(partial(printed.bond_price(printed.EXAMPLE), MATURITY, RATE), folded)
     (one_pass,) = best_times(partial(np.exp, RATE))
     for work, ours_time in (("compiled, 1 thread", times[1]), ("exported NumPy file", times[-1])):
         row(f"{work}, in passes of `np.exp`", duration(ours_time), duration(one_pass), f"{ours_time / one_pass:.1f}", "", None)
 
     parameters = [value * RNG.uniform(0.8, 1.25, ROWS) for value in printed.EXAMPLE.values()]
     ours = partial(Model(*parameters).bond_price, MATURITY, RATE)
-    rival = partial(printed.bond_price({}), *parameters, MATURITY, RATE)
+    rival = partial(baseline, *parameters, MATURITY, RATE)
     race(rival, {"bonds, own parameters in each row, 1 thread": (using(ours, 1), 4)})
 
 
@@ -71,7 +74,7 @@ def options() -> None:
     strike = MODEL.bond_price(MATURITY, RATE) / MODEL.bond_price(expiry, RATE) * RNG.uniform(0.9, 1.1, ROWS)
     arguments = expiry, MATURITY, strike, RATE
     ours = using(partial(MODEL.bond_option, *arguments), 1)
-    race(partial(printed.call(printed.EXAMPLE), *arguments), {"options, compiled, 1 thread": (ours, 5)})
+    race(partial(printed.call(), *printed.EXAMPLE.values(), *arguments), {"options, compiled, 1 thread": (ours, 5)})
 
 
 def single_calls() -> None:

@@ -29,7 +29,7 @@ def log_price() -> sp.Expr:
 
 
 def lambdified(arguments: list[sp.Symbol], f: Any, fixed: Mapping[str, float]) -> Callable[..., Any]:
-    """f with the fixed parameters put in first, which is the faster way."""
+    """f as a function of the parameters that are not fixed, and the arguments."""
     free = [name for name in PARAMETERS if name.name not in fixed]
     function: Callable[..., Any] = sp.lambdify([*free, *arguments], f.subs(fixed), "numpy", cse=True)
     return function
@@ -40,13 +40,14 @@ def bond_price(fixed: Mapping[str, float]) -> Callable[..., Any]:
     return lambdified([T, rate], sp.exp(log_price()), fixed)
 
 
-def call(fixed: Mapping[str, float]) -> Callable[..., Any]:
-    """Proposition 3.4, as a function of the expiry, the maturity, the strike and the rate."""
+def call() -> Callable[..., Any]:
+    """Proposition 3.4, as a function of the parameters, expiry, maturity, strike and rate."""
     variance = Sigma2.closed_form(Branch.GENERIC).subs(t, 0)
-    parts = lambdified([S, T, rate], sp.Tuple(log_price(), log_price().subs(T, S), variance), fixed)
+    parts = lambdified([S, T, rate], sp.Tuple(log_price(), log_price().subs(T, S), variance), {})
 
-    def price(expiry: Any, maturity: Any, strike: Any, rate: Any) -> Any:
-        log_bond, log_discount, variance = parts(expiry, maturity, rate)
+    def price(*arguments: Any) -> Any:
+        *others, strike, rate = arguments
+        log_bond, log_discount, variance = parts(*others, rate)
         spread = np.sqrt(variance)
         d = (log_bond - log_discount - np.log(strike)) / spread + spread / 2
         return np.exp(log_bond) * ndtr(d) - strike * np.exp(log_discount) * ndtr(d - spread)

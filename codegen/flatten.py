@@ -36,6 +36,7 @@ class Flat:
     values: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     steady: set[sp.Symbol] = field(default_factory=lambda: set(STEADY))
     terms: dict[sp.Symbol, int] = field(default_factory=dict)  # the length of each table
+    guards: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # needed only where this is <= 0
     _names: dict[sp.Expr, sp.Symbol] = field(default_factory=dict)
 
     def needed_for(self, results: Sequence[sp.Expr]) -> list[sp.Symbol]:
@@ -118,8 +119,10 @@ class Flat:
         self._take(step.far, env, skipped)
         is_costly = any(isinstance(s, Series) and not source.constant_coefficients(s) for s in step.near)
         if is_costly and skipped is not None:
-            skipped.append(z - step.reach)
+            skipped.append(self.let("margin", z - step.reach))
             return
+        margin = self.let("margin", z - step.reach)
         self._take(step.near, near, skipped)
+        self.guards |= {near[s.target]: margin for s in step.near if isinstance(s, Series)}
         for name in sorted(writes(step), key=str):
-            env[name] = self.let(name, if_less(step.reach, z, env[name], near[name]))
+            env[name] = self.let(name, if_less(0, margin, env[name], near[name]))

@@ -13,13 +13,13 @@ from memvasicek.derivations.stable_black import black, black_slopes
 class _Printer(NumpyPrinter):
     syntax = Syntax(
         {name: text.replace("np.", "jnp.") for name, text in NumpyPrinter.syntax.formats.items()}
-        | {"if_less": "jnp.where({} < {}, {}, {})", "nonnegative": "jnp.where({0} < 0, 0, {0})"}
+        | {"if_less": "jnp.where({} < {}, {}, {})", "nonnegative": "jnp.where({0} < 0, 0.0, {0})"}
     )
 
     def regimes(self, step: Regimes) -> list[str]:
         results = packed(source.outputs(step))
         # The series are safe for any rates, and their coefficients should stay scalars.
-        inputs = source.names(reads(step.near) & self.syntax.last), source.names(reads(step.far))
+        inputs = source.names(reads(step.near) & self.syntax.arrays), source.names(reads(step.far))
         near, far = f"small_{step.z}", f"large_{step.z}"
         arguments = f"{near}, {packed(inputs[0])}, {far}, {packed(inputs[1])}"
         return [

@@ -1,12 +1,13 @@
 """The NumPy evaluator: double precision, in blocks that fit the cache."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from memvasicek.codegen import source
 from memvasicek.codegen.python_source import PythonPrinter, declared, packed
 from memvasicek.codegen.source import indented
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Regimes, Routine, Step, reads, with_callees
+from memvasicek.derivations.program import Let, Regimes, Routine, Step, reads, varying, with_callees
 
 
 class NumpyPrinter(PythonPrinter):
@@ -21,11 +22,15 @@ class NumpyPrinter(PythonPrinter):
             "log": "np.log({})",
             "sqrt": "np.sqrt({})",
             "if_less": "_where({} < {}, {}, {})",
-            "nonnegative": "np.maximum({}, 0)",
+            "nonnegative": "_where({0} < 0, 0.0, {0})",
             "table": "_horner(_{table}, {z})",
             "series": "_horner(_series(({nodes}), {terms}), {z})",
         }
     )
+
+    def function(self, routine: Routine) -> str:
+        self.syntax = replace(self.syntax, arrays=varying(routine))
+        return super().function(routine)
 
     def nested(self, name: str, inputs: Sequence[str], steps: Sequence[Step], results: str) -> list[str]:
         """One regime as a function."""
@@ -35,9 +40,12 @@ class NumpyPrinter(PythonPrinter):
     def regimes(self, step: Regimes) -> list[str]:
         results, inputs = packed(source.outputs(step)), source.names(reads(step.near))
         near, far = f"small_{step.z}", f"large_{step.z}"
+        # Arithmetic makes a new array. Any other result may be shared, and is copied by a plus.
+        new = [str(s.target) for s in step.far if isinstance(s, Let) and (s.value.is_Add or s.value.is_Mul)]
+        owned = [name if name in new else f"+{name}" for name in source.outputs(step)]
         return [
             *self.nested(near, inputs, step.near, results),
-            *self.nested(far, [], step.far, results),
+            *self.nested(far, [], step.far, packed(owned)),
             "",
             f"{results} = _regimes({step.z} <= {step.reach}, {near}, {packed(inputs)}, {far})",
         ]

@@ -2,13 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from memvasicek.codegen import source
 from memvasicek.codegen.source import indented, listed
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Call, Let, Polynomial, Regimes, Routine, Series, Step, varying
+from memvasicek.derivations.program import Call, Let, Polynomial, Regimes, Routine, Series, Step
 
 _DECLARATIONS = {
     "t": "t: Real = 0.0",
@@ -58,8 +57,6 @@ class PythonPrinter(ABC):
 
     def function(self, routine: Routine) -> str:
         """The private function that computes a routine."""
-        # A product's scalar factors come first, so that they cost no pass over an array.
-        self.syntax = replace(self.syntax, last=varying(routine))
         returns = listed(["Real"] * len(routine.results))
         returns = returns if len(routine.results) == 1 else f"tuple[{returns}]"
         body = [

@@ -13,11 +13,12 @@ class Syntax:
     `formats` is keyed by function name, with three more keys: "pi", "integer" for a whole number
     and "fraction" for a quotient of two whole numbers. Small powers are written as products,
     which is exact in the rationals and avoids `pow` in floating point, unless there is a
-    "power" format.
+    "power" format. The terms or factors that are free of the names in `arrays` are combined
+    first, so that together they cost one pass over an array.
     """
 
     formats: Mapping[str, str]
-    last: frozenset[sp.Symbol] = frozenset()  # factors with these names go last in a product
+    arrays: frozenset[sp.Symbol] = frozenset()
 
     def __call__(self, f: sp.Expr) -> str:
         if f.is_Symbol:
@@ -39,16 +40,25 @@ class Syntax:
         return f"{self(relation.lhs)} {relation.rel_op} {self(relation.rhs)}"
 
     def _sum(self, f: sp.Add) -> str:
-        terms = sorted(map(self, f.as_ordered_terms()), key=lambda term: term.startswith("-"))
+        def order(term: sp.Expr) -> tuple[bool, bool]:
+            return term.has(*self.arrays), bool(term.as_coeff_Mul()[0] < 0)
+
+        # One scalar costs a pass wherever it stands, so it need not come first.
+        scalars = [term for term in f.args if not term.has(*self.arrays)]
+        terms = map(self, sorted(f.as_ordered_terms(), key=lambda x: order(x)[len(scalars) < 2 :]))
         return " + ".join(terms).replace(" + -", " - ")
 
     def _product(self, f: sp.Expr) -> str:
+        scalar, array = f.as_independent(*self.arrays, as_Add=False) if self.arrays else (f, 1)
+        if array != 1 and sp.fraction(scalar)[1] != 1:
+            sign, scalar = ("-", -scalar) if scalar.as_coeff_Mul()[0] < 0 else ("", scalar)
+            return f"{sign}{self(scalar)} * {f'({self(array)})' if array.is_Add else self(array)}"
         coefficient, rest = f.as_coeff_Mul()
         above, below = (
             [] if abs(n) == 1 else [self(sp.Integer(abs(n)))]
             for n in (coefficient.p, coefficient.q)
         )
-        for factor in sorted(rest.as_ordered_factors(), key=lambda g: g.has(*self.last)):
+        for factor in sorted(rest.as_ordered_factors(), key=lambda g: g.has(*self.arrays)):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
             (above if exponent > 0 else below).extend(self._power(base, abs(exponent)))
         text = " * ".join(above) or self(sp.S.One)

@@ -22,41 +22,74 @@ _SYNTAX = Syntax(
         "sqrt": "vec_sqrt({})",
         "if_less": "if_less({}, {}, {}, {})",
         "nonnegative": "nonnegative({})",
+        "fused": "fused({}, {}, {})",
     }
 )
 
-_EXP_TERMS = 14  # for |r| <= log(2) / 2, the first term left out is below 2^-57
 _FACTORIALS = 40
 
 
-def _line(flat: Flat, name: sp.Symbol) -> str:
-    def text(f: sp.Expr) -> str:
-        stored = f.free_symbols & flat.steady & flat.values.keys()
-        return _SYNTAX(f.xreplace({x: sp.Symbol(f"h->{x}") for x in stored}))
+def _fused(f: sp.Expr) -> sp.Expr:
+    """f with each product that is added to something written as one fused operation."""
+    if f.is_Atom:
+        return f
+    parts = list(map(_fused, f.args))
+    if not f.is_Add:
+        return f.func(*parts)
 
-    value = flat.values[name]
-    if value.func == coefficients:
-        terms, *nodes = value.args
-        declaration = "" if name in flat.steady else f"vec {name}[{terms}];\n    "
-        array = f"(const vec[]){{{listed(map(text, nodes))}}}"
-        return f"{declaration}series({text(name)}, {terms}, {array}, {len(nodes)});"
-    if value.func == horner:
-        table, z = value.args
-        function = "horner" if table in flat.values else "horner_constant"
-        right = f"{function}({text(table)}, {flat.terms[table]}, {text(z)})"
-    else:
-        right = text(value)
-    return f"{text(name) if name in flat.steady else f'const vec {name}'} = {right};"
+    def split(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        bases = [x.base if x.is_Pow and x.exp.is_Integer and x.exp > 1 else x for x in sp.Mul.make_args(term)]
+        last = next((x for x in reversed(bases) if not x.is_number and not x.is_Pow), None)
+        return None if last is None or abs(term / last) == 1 else (term / last, last)
+
+    products = [pair for pair in map(split, parts) if pair]
+    total = sp.Add(*(part for part in parts if not split(part))) or sp.Mul(*products.pop())
+    for factors in products:
+        total = sp.Function("fused")(*factors, total)
+    return total
+
+
+def _lines(flat: Flat, names: Sequence[sp.Symbol], margins: Sequence[sp.Expr] = ()) -> list[str]:
+    """The statements that compute some values, each for all the vectors of a tile."""
+
+    def text(f: sp.Expr) -> str:
+        inside = (x for x in f.free_symbols if x in flat.values or x not in flat.terms)
+        spelt = {x: f"h->{x}" if x in flat.steady and x in flat.values else str(x) for x in inside}
+        return _SYNTAX(_fused(f).xreplace({x: sp.Symbol(f"{name}[i]") for x, name in spelt.items()}))
+
+    lines = []
+    for name in names:
+        value, size = flat.values[name], f"[{flat.terms[name]}]" if name in flat.terms else ""
+        if value.func == coefficients:
+            terms, *nodes = value.args
+            array = f"(const vec[]){{{listed(map(text, nodes))}}}"
+            statement = f"series({text(name)}, {terms}, {array}, {len(nodes)});"
+        elif value.func == horner:
+            table, z = value.args
+            function = "horner" if table in flat.values else "horner_constant"
+            array = f"h->{table}[i & own]" if table in flat.steady & flat.values.keys() else text(table)
+            statement = f"{text(name)} = {function}({array}, {flat.terms[table]}, {text(z)});"
+        else:
+            statement = f"{text(name)} = {text(value)};"
+        declaration = "" if name in flat.steady else f"vec {name}[TILE]{size}; "
+        if margins and name in flat.guards:
+            declaration += f"IF_NEEDED({name}, {flat.guards[name]}) "
+        is_long = value.func in (horner, coefficients) or value.has(sp.exp, sp.log)
+        lines.append(f"{declaration}{'EACH_IN_TURN' if is_long and not margins else 'EACH'} {statement}")
+        if name in margins:
+            lines.append(f"EACH unfinished[i] |= at_most_zero({text(name)});")
+    return lines
 
 
 def _rules(routine: Routine, steady: bool) -> list[str]:
     """The tests of the domain that involve the steady arguments alone, or those that do not."""
+    lanes = {name: sp.Symbol(f"{name}[i]") for name in routine.arguments}
     tests = [
-        f"{'at_least' if '=' in rule.rel_op else 'above'}({_SYNTAX(rule.gts)}, {_SYNTAX(rule.lts)})"
+        f"{'at_least' if '=' in rule.rel_op else 'above'}({listed(_SYNTAX(x.xreplace(lanes)) for x in (rule.gts, rule.lts))})"
         for rule in routine.requires
         if (rule.free_symbols <= set(STEADY)) == steady
     ]
-    return tests + [f"is_finite({name})" for name in routine.arguments if (name in STEADY) == steady]
+    return tests + [f"is_finite({name}[i])" for name in routine.arguments if (name in STEADY) == steady]
 
 
 def _kernel(routine: Routine) -> dict[str, Any]:
@@ -66,16 +99,15 @@ def _kernel(routine: Routine) -> dict[str, Any]:
     stored = [name for name in flat.values if name in flat.steady and name in {*first, *second}]
     return source.entry(routine, _SYNTAX) | {
         "steady": sum(1 << i for i, name in enumerate(routine.arguments) if name in STEADY),
-        "fields": [f"{name}[{flat.terms[name]}]" if name in flat.terms else name for name in stored],
+        "fields": [f"{name}[TILE]" + f"[{flat.terms.get(name)}]" * (name in flat.terms) for name in stored],
         "stages": {
-            "prepare": [_line(flat, name) for name in stored if name in first],
-            "prepare_series": [_line(flat, name) for name in stored if name not in first],
-            "quick": [_line(flat, name) for name in first if name not in flat.steady],
-            "full": [_line(flat, name) for name in second if name not in flat.steady],
+            "prepare": _lines(flat, [name for name in stored if name in first]),
+            "prepare_series": _lines(flat, [name for name in stored if name not in first]),
+            "quick": _lines(flat, [name for name in first if name not in flat.steady], skipped),
+            "full": _lines(flat, [name for name in second if name not in flat.steady]),
         },
         "rules_by_part": {"steady": _rules(routine, True), "varying": _rules(routine, False)},
         "results": {"quick": quick, "full": full},
-        "margins": list(dict.fromkeys(map(_SYNTAX, skipped))),
     }
 
 
@@ -87,7 +119,7 @@ def kernels(routines: Sequence[Routine]) -> str:
         "kernels.h.j2",
         kernels=list(map(_kernel, routines)),
         tables=source.tables(with_callees(routines))
+        | {"POWERS_OF_TWO": [float(2 ** sp.Rational(j, 16).evalf(60)) for j in range(16)]}
         | {"INVERSE_FACTORIALS": [1 / factorial(n) for n in range(_FACTORIALS)]},
-        exp_terms=_EXP_TERMS,
         log2={"high": float(high), "low": float(log2 - high), "inverse": float(1 / log2)},
     )

@@ -19,7 +19,7 @@ if_less = sp.Function("if_less")
 # A value that only rounding can make negative, and that is then replaced by 0.
 nonnegative = sp.Function("nonnegative")
 
-_STEADY_ARGUMENTS = ("a", "b", "sigma", "p", "q", "t", "lo", "hi", "x", "side")
+_STEADY_ARGUMENTS = ("a", "b", "sigma", "p", "q", "t", "lo", "hi", "x", "side", "memory")
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ deviation = Routine(
 
 log_strike, x, gap, log_less, root, scaled = sp.symbols("log_strike x gap log_less root scaled")
 d, R1, R2, density, outside, inside = sp.symbols("d R1 R2 density outside inside")
-intrinsic, time_value = sp.symbols("intrinsic time_value")
+intrinsic, rounded, time_value = sp.symbols("intrinsic rounded time_value")
 
 _NORMAL = 1 / sqrt(2 * sp.pi)
 _ARGUMENTS = (log_bond, log_discount, strike, spread, side)
@@ -107,7 +107,8 @@ black = Routine(
                 *_TAILS,
                 Let(outside, density * (R1 - R2)),
                 Let(inside, exp(log_less) * (1 - _NORMAL * exp(-(d**2) / 2) * (R1 + R2))),
-                Let(time_value, nonnegative(if_less(d, 0, outside, inside))),
+                Let(rounded, if_less(d, 0, outside, inside)),
+                Let(time_value, nonnegative(rounded)),
             ),
         ),
         Let(value, if_less(0, side * x, intrinsic, 0) + time_value),

@@ -30,7 +30,7 @@ from memvasicek.derivations.symbols import PARAMETERS, a, b, memory, p, q, rate,
 
 maturity, value = sp.symbols("maturity value")
 k, C, Pi, rest, variance, h = sp.symbols("k C Pi rest variance h")
-log_price, weight = sp.symbols("log_price weight")
+log_price, weight, half = sp.symbols("log_price weight half")
 
 DOMAIN = (b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0)
 SORT_RATES = (Let(k, p + q), Let(lo, if_less(b, k, b, k)), Let(hi, if_less(b, k, k, b)))
@@ -64,8 +64,9 @@ bond_terms = Routine(
         FILTER,
         Call((B, M, int_M, int_BB, int_MM), moments, (lo, hi, tau)),
         Let(C, B + k * M),
-        Let(variance, int_BB + (q + p**2 * Pi) * M**2 + q**2 * int_MM),
-        Let(rest, sigma * p * memory * M - a * (M + k * int_M) + sigma**2 * variance / 2),
+        Let(half, sigma**2 / 2),
+        Let(weight, half * (q + p**2 * Pi) * M + sigma * p * memory - a),
+        Let(rest, weight * M - a * k * int_M + half * (int_BB + q**2 * int_MM)),
     ),
     results={C: derived.C(t, maturity), rest: derived.logP(t, maturity, 0, memory)},
 )

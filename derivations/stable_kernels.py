@@ -22,10 +22,9 @@ from memvasicek.derivations.symbols import s
 
 lo, hi, x, z, z_lo = sp.symbols("lo hi x z z_lo")
 e, L, B, M = sp.symbols("e L B M")
-int_L, int_LL, int_eB, int_BB, int_M, int_LM, int_MM = sp.symbols(
-    "int_L int_LL int_eB int_BB int_M int_LM int_MM"
-)
-phi1, phi2, phi3, shift, gap_L = sp.symbols("phi1 phi2 phi3 shift gap_L")
+hi_M, mean, int_L, int_LL, int_M = sp.symbols("hi_M mean int_L int_LL int_M")
+int_2eB, int_BB, int_2LM, int_MM = sp.symbols("int_2eB int_BB int_2LM int_MM")
+phi1, phi2, phi3, shift, gap_L, ss = sp.symbols("phi1 phi2 phi3 shift gap_L ss")
 sum_M, sum_int_M, sum_BB, sum_MM1, sum_MM2 = sp.symbols("sum_M sum_int_M sum_BB sum_MM1 sum_MM2")
 
 _SWITCH = 3  # the value of hi s at which the series give way to the moment equations
@@ -82,9 +81,10 @@ _ONE_RATE = by_series(
     {phi3: (0, 0, 0, 1)},
     near=[
         Let(phi2, sp.S.Half - z_lo * phi3),
-        Let(L, s * (1 - z_lo * phi2)),
-        Let(int_L, s**2 * phi2),
-        Let(int_LL, s**3 * (phi2 - phi3 - z_lo * phi2**2 / 2)),
+        Let(ss, s**2),
+        Let(int_L, ss * phi2),
+        Let(L, s - lo * int_L),
+        Let(int_LL, (s + L) * int_L / 2 - s * ss * phi3),
     ],
     far=[
         Let(L, (1 - e) / lo),
@@ -121,12 +121,14 @@ moments = Routine(
             ],
             far=[
                 _ONE_RATE,
-                Let(M, (L - B) / hi),
+                Let(hi_M, L - B),
+                Let(M, hi_M / hi),
                 Let(int_M, (int_L - M) / hi),
-                Let(int_eB, (L * (1 + e) / 2 - e * B) / (hi + lo)),
-                Let(int_BB, (int_eB - B**2 / 2) / hi),
-                Let(int_LM, (int_M + int_LL - L * M) / (hi + lo)),
-                Let(int_MM, (int_LM - M**2 / 2) / hi),
+                Let(mean, (hi + lo) / 2),
+                Let(int_2eB, (L + e * (hi_M - B)) / (2 * mean)),
+                Let(int_BB, (int_2eB - B**2) / (2 * hi)),
+                Let(int_2LM, (int_M + int_LL - L * M) / mean),
+                Let(int_MM, (int_2LM - M**2) / (2 * hi)),
             ],
         ),
     ),

@@ -1,31 +1,32 @@
 """The evaluator behind `Model`: the compiled extension if it was built, and otherwise NumPy.
 
-MEMVASICEK_BACKEND is numpy, compiled, or an instruction set; it is read on import.
+MEMVASICEK_BACKEND is numpy, compiled, or an instruction set; it is read on first use.
 MEMVASICEK_THREADS limits the threads for a large array; it is read on each call.
 """
 
 import os
-import threading
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from importlib import import_module
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-_PER_THREAD = 1 << 16  # fewer elements than this do not repay starting a thread
+_PIECE = 1 << 16  # fewer elements than this do not repay waking a thread
+_MOST_THREADS = 256
 _NAMES = ("bond_price", "zero_yield", "forward_rate", "option_variance", "bond_option")
 
 
 class Kernel(NamedTuple):
     """A quantity for arrays, and for single numbers. An option's last argument is +1 or -1.
 
-    Outside the domain `arrays` gives NaN. `single` takes the parameters as one tuple, and gives
-    None whenever it has no answer.
+    `arrays` gives the values, and whether all the arguments were certainly in the domain. `single`
+    takes the parameters as one tuple, and gives None whenever it has no answer.
     """
 
-    arrays: Callable[..., Any]
+    backend: str
+    arrays: Callable[..., tuple[Any, bool]]
     single: Callable[..., float | None]
 
 
@@ -42,46 +43,52 @@ def threads() -> int:
     if not setting:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return min(cores or 1, 8)
-    if not (setting.isdecimal() and 1 <= int(setting) <= 1024):
-        raise ValueError(f"MEMVASICEK_THREADS must be a whole number from 1 to 1024, not {setting!r}")
+    if not (setting.isdecimal() and 1 <= int(setting) <= _MOST_THREADS):
+        raise ValueError(f"MEMVASICEK_THREADS must be a whole number from 1 to {_MOST_THREADS}, not {setting!r}")
     return int(setting)
 
 
-def _in_threads(ufunc: Any, *arrays: Any) -> Any:
-    """Split the longest axis among threads. The ufunc releases the GIL."""
-    shape = np.broadcast(*arrays).shape
-    out = np.empty(shape)
-    count = min(threads(), out.size // _PER_THREAD) if out.size >= 2 * _PER_THREAD else 1
-    if count == 1:
-        return ufunc(*arrays, out)
-    axis = int(np.argmax(shape))
-    operands = [*(np.broadcast_to(array, shape) for array in arrays), out]
-    spans = pairwise(shape[axis] * i // count for i in range(count + 1))
-    mine, *others = ([x[(slice(None),) * axis + (slice(*span),)] for x in operands] for span in spans)
-    errors: list[BaseException] = []
-
-    def work(part: Sequence[Any]) -> None:
-        try:
+def _fill(ufunc: Any, parts: Iterator[Sequence[Any]]) -> bool:
+    """Evaluate parts until none is left. The ufunc flags an element outside the domain."""
+    flags: list[str] = []
+    with np.errstate(invalid="call", call=lambda flag, _: flags.append(flag)):
+        for part in parts:
             ufunc(*part)
-        except BaseException as error:
-            errors.append(error)
-
-    workers = [threading.Thread(target=work, args=(part,)) for part in others]
-    for worker in workers:
-        worker.start()
-    work(mine)
-    for worker in workers:
-        worker.join()
-    if errors:
-        raise errors[0]
-    return out
+    return not flags
 
 
-def _by_numpy(name: str, *arrays: Any) -> Any:
+@cache
+def _pool() -> Any:
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="memvasicek")
+
+
+if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def _by_ufunc(ufunc: Any, *arrays: Any) -> tuple[Any, bool]:
+    """Threads take pieces of the longest axis as they become free. The ufunc releases the GIL."""
+    out = np.empty(np.broadcast(*arrays).shape)
+    count = min(threads(), out.size // _PIECE) if out.size >= 2 * _PIECE else 1
+    if count == 1:
+        return out, _fill(ufunc, iter([(*arrays, out)]))
+    axis, pieces = int(np.argmax(out.shape)), min(out.size // _PIECE, 4 * count)
+    operands = [*(np.broadcast_to(x, out.shape) if np.ndim(x) else x for x in arrays), out]
+    spans = pairwise(out.shape[axis] * i // pieces for i in range(pieces + 1))
+    indices = [(*[slice(None)] * axis, slice(*span)) for span in spans]
+    parts = iter([[x[index] if np.ndim(x) else x for x in operands] for index in indices])
+    helpers = [_pool().submit(_fill, ufunc, parts) for _ in range(count - 1)]
+    return out, all([_fill(ufunc, parts), *(each.cancel() or each.result() for each in helpers)])
+
+
+def _by_numpy(name: str, *arrays: Any) -> tuple[Any, bool]:
     function = getattr(import_module("memvasicek.numerics.generated.numpy_evaluator"), name)
     if name == "bond_option":
-        return function(*arrays[:-1], kind="call" if arrays[-1] > 0 else "put")
-    return function(*arrays)
+        function, arrays = partial(function, kind="call" if arrays[-1] > 0 else "put"), arrays[:-1]
+    out = function(*arrays)
+    return out, not np.isnan(np.max(out, initial=0))
 
 
 def available() -> list[str]:
@@ -91,25 +98,30 @@ def available() -> list[str]:
 
 def use(name: str) -> None:
     """Choose a backend: one of those available, "compiled" for the best such, or "" for the best."""
-    global _current
     choices = available()
     name = choices[0] if not name or (name == "compiled" and choices[1:]) else name
     if name not in choices:
         raise ValueError(f"MEMVASICEK_BACKEND = {name!r} is not available here: use {', '.join(choices)}")
-    _current = name
     for key in _NAMES:
         if name == "numpy":
-            KERNELS[key] = Kernel(partial(_by_numpy, key), lambda *_: None)
+            KERNELS[key] = Kernel(name, partial(_by_numpy, key), lambda *_: None)
         else:
             ufunc, single = _instruction_sets()[name][key]
-            KERNELS[key] = Kernel(partial(_in_threads, ufunc), single)
+            KERNELS[key] = Kernel(name, partial(_by_ufunc, ufunc), single)
 
 
 def describe() -> str:
     """The backend in use."""
-    return _current if _current == "numpy" else f"compiled, {_current}, {threads()} threads"
+    name = KERNELS["bond_price"].backend
+    return name if name == "numpy" else f"compiled, {name}, threads: {threads()}"
 
 
-KERNELS: dict[str, Kernel] = {}
-_current = "numpy"
-use(os.environ.get("MEMVASICEK_BACKEND", "").strip().lower())
+class _Kernels(dict[str, Kernel]):
+    """Filled on first use, so that a bad setting is an ordinary error and not one of importing."""
+
+    def __missing__(self, key: str) -> Kernel:
+        use(os.environ.get("MEMVASICEK_BACKEND", "").strip().lower())
+        return self[key]
+
+
+KERNELS = _Kernels()

@@ -16,8 +16,8 @@ _Form = Callable[..., Any]  # a closed form that waits for its `exp`
 def _ball(form: _Form) -> arb:
     """An enclosure that is exactly 0 if the value is."""
     ball = arb(form(exp=lambda x: arb(x).exp()))
-    if ball.contains(0) and not ball.is_zero() and not form(exp=exponential_sums.exp):
-        return arb(0)
+    if ball.contains(0) and not ball.is_zero():
+        return exponential_sums.lifted(form(exp=exponential_sums.exp)).ball()
     return ball
 
 

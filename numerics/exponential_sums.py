@@ -1,7 +1,8 @@
 """Exact arithmetic on quotients of sums c1 exp(r1) + c2 exp(r2) + ..., with rational c and r.
 
 No ball can show that a number is zero. But by the Lindemann-Weierstrass theorem such a sum is
-zero only if, once equal exponents are collected, every coefficient is.
+zero only if, once equal exponents are collected, every coefficient is. Collecting them also
+uncovers a remainder, such as exp(-100000), that larger terms had hidden.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import arb, fmpq
 
 _Sum = dict[fmpq, fmpq]  # exponent to non-zero coefficient
 
@@ -35,16 +36,18 @@ class Quotient:
     above: _Sum
     below: _Sum
 
-    def __bool__(self) -> bool:
-        return bool(self.above)
+    def ball(self) -> arb:
+        """An enclosure, which is exact for zero."""
+        above, below = (sum((c * arb(r).exp() for r, c in f.items()), arb(0)) for f in (self.above, self.below))
+        return above / below if self.above else above
 
     def __add__(self, other: _Operand) -> Quotient:
-        other = _lifted(other)
+        other = lifted(other)
         cross = [*_times(self.above, other.below).items(), *_times(other.above, self.below).items()]
         return Quotient(_collected(cross), _times(self.below, other.below))
 
     def __mul__(self, other: _Operand) -> Quotient:
-        other = _lifted(other)
+        other = lifted(other)
         return Quotient(_times(self.above, other.above), _times(self.below, other.below))
 
     __radd__ = __add__
@@ -63,7 +66,7 @@ class Quotient:
         return Quotient(self.below, self.above) * other
 
     def __truediv__(self, other: _Operand) -> Quotient:
-        return self * (1 / _lifted(other))
+        return self * (1 / lifted(other))
 
     def __pow__(self, n: int) -> Quotient:
         return self if n == 1 else self * self ** (n - 1)
@@ -72,7 +75,8 @@ class Quotient:
 _Operand = Quotient | fmpq | int
 
 
-def _lifted(x: _Operand) -> Quotient:
+def lifted(x: _Operand) -> Quotient:
+    """A rational as a quotient."""
     return x if isinstance(x, Quotient) else Quotient(_collected([(fmpq(0), fmpq(x))]), _ONE)
 
 

@@ -97,7 +97,7 @@ class Model:
         kind: Literal["call", "put"] = "call",
     ) -> Real:
         """The price at time t of a European option on the bond that matures at `maturity`."""
-        side, (arrays, single) = side_of(kind), KERNELS["bond_option"]
+        side, (_, arrays, single) = side_of(kind), KERNELS["bond_option"]
         return single(self._parameters, expiry, maturity, strike, rate, t, memory, side) or self._evaluate(
             lambda *values: arrays(*values, side),
             expiry=expiry,
@@ -116,23 +116,23 @@ class Model:
         """The paper's state u(t) from `memory`. It overflows to infinity at late t."""
         return self._evaluate(partial(_grown, 1), memory=memory, t=t)
 
-    def _evaluate(self, function: Callable[..., Real], **arguments: ArrayLike) -> Real:
-        """The function gives NaN outside the domain, so only then is the cause looked for."""
+    def _evaluate(self, function: Callable[..., tuple[Real, bool]], **arguments: ArrayLike) -> Real:
+        """The arguments are checked here only if the function cannot vouch for them."""
         given = dict(zip(PARAMETERS, self._parameters, strict=True)) | arguments
         values = {name: as_real(name, value) for name, value in given.items()}
         try:
-            result = np.asarray(function(*values.values()))
+            result, is_valid = function(*values.values())
         except ValueError:
             check_arrays(values)
             raise
-        if result.size == 0 or np.isnan(result.max()):
+        if result.size == 0 or not is_valid:
             check_arrays(values)
         return result if result.ndim else float(result)
 
 
-def _grown(direction: int, *values: Real) -> Real:
+def _grown(direction: int, *values: Real) -> tuple[Real, bool]:
     """x exp(direction (p + q) t), also where only the exponential is out of range."""
     *_, p, q, x, t = np.broadcast_arrays(*values)
     with np.errstate(all="ignore"):
         third = np.exp(np.minimum(direction * (p + q) * t / 3, 700))
-        return np.where((t >= 0) & np.isfinite(t) & np.isfinite(x), x * third * third * third, np.nan)
+        return x * third * third * third, False

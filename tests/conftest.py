@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from memvasicek.cli import main
+from memvasicek.numerics import backend
 
 # Seeded and quick. HYPOTHESIS_EXAMPLES=5000 gives a longer, freshly random hunt.
 LONG = int(os.environ.get("HYPOTHESIS_EXAMPLES", "0"))
@@ -19,6 +20,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("memvasicek")
+
+
+@pytest.fixture(params=backend.available())
+def each_backend(request):
+    """Run a test on every backend that this machine has."""
+    backend.use(request.param)
+    yield request.param
+    backend.use("")
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import math
 
-import mpmath
 import numpy as np
 import pytest
 import QuantLib as ql
@@ -21,6 +20,7 @@ from support import (
     signed,
 )
 
+from memvasicek.numerics import backend
 from memvasicek.numerics.bounds import allowed_error, certified
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.generated import mpmath_evaluator
@@ -39,7 +39,7 @@ def tabulated_bound(quantity, case):
 
 
 @pytest.mark.parametrize("quantity", TABULATED)
-def test_independent_cases_one_by_one_and_as_arrays(quantity):
+def test_independent_cases_one_by_one_and_as_arrays(quantity, each_backend):
     together = evaluate(
         quantity, {name: np.array([case[name] for case in CASES]) for name in INPUTS}
     )
@@ -91,14 +91,16 @@ def hard_points(draw):
 
 
 @pytest.mark.parametrize("quantity", PUBLIC)
-@examples(150)
+@examples(80)
 @given(x=hard_points())
 def test_error_bound_holds_across_the_domain(quantity, x):
-    got, expected = evaluate(quantity, x), certified(quantity, x)
+    expected = certified(quantity, x)
     allowed = allowed_error(quantity, x) + 1e-300  # below that, doubles underflow
-    with mpmath.workdps(40):
-        target(float(abs(got - expected) / allowed))
-    assert_within(got, expected, allowed)
+    for name in reversed(backend.available()):  # the default comes last, and stays
+        backend.use(name)
+        got = evaluate(quantity, x)
+        target(float(abs(got - expected) / allowed), label=name)
+        assert_within(got, expected, allowed)
 
 
 def test_the_bound_rejects_the_printed_formula():

@@ -1,6 +1,7 @@
 """Edges, input types, shapes and errors of `Model`. Any warning fails a test."""
 
 import dataclasses
+import functools
 import itertools
 import math
 import pickle
@@ -16,6 +17,8 @@ from support import assert_within, evaluate
 from memvasicek import Model
 from memvasicek.numerics.bounds import allowed_error, certified
 from memvasicek.numerics.quantities import PUBLIC
+
+pytestmark = pytest.mark.usefixtures("each_backend")
 
 MODEL = Model(a=0.12, b=1.9, sigma=0.35, p=0.034, q=0.12)
 POINT = dataclasses.asdict(MODEL) | {"expiry": 2.0, "maturity": 3.0, "strike": 0.95}
@@ -36,6 +39,11 @@ EDGES = [
 ]
 
 
+@functools.cache
+def value_and_bound(quantity, *items):
+    return certified(quantity, dict(items)), allowed_error(quantity, dict(items))
+
+
 def test_the_papers_examples():
     assert MODEL.bond_price(1, 0.025) == pytest.approx(0.96070751670713981, rel=1e-15)
     model = Model(0.08, 1.5, 0.3, 0.07, 0.08)
@@ -50,7 +58,7 @@ def test_edges_and_pairs_of_edges_give_their_limits(quantity):
     for first, second in itertools.combinations_with_replacement(EDGES, 2):
         x = POINT | first | second
         if x["t"] <= x["expiry"] <= x["maturity"]:
-            assert_within(evaluate(quantity, x), certified(quantity, x), allowed_error(quantity, x))
+            assert_within(evaluate(quantity, x), *value_and_bound(quantity, *x.items()))
 
 
 def test_limits_that_are_exact():

@@ -122,6 +122,19 @@ def test_exact_zeros(quantity, change):
     assert (str(found), found.lower, found.value, found.upper) == ("0", 0, 0, 0)
 
 
+def test_a_remainder_that_larger_terms_hide():
+    x = {"a": 0, "b": 1, "sigma": 0, "p": 0, "q": 1, "rate": 1, "strike": 1}
+    put = reference("put", 20, **x, expiry=100_000, maturity=100_001).value
+    with mpmath.workdps(30):
+        assert abs(put / (mpmath.exp(-100_001) * -mpmath.expm1(-1)) - 1) < 1e-20
+
+
+def test_a_very_deep_put_and_a_square_of_zero():
+    deep = reference("put", 5, **CALL | {"sigma": "3e-7"}, strike="0.3")
+    assert -1.2e14 < float(mpmath.log10(deep.value)) < -1.1e14
+    assert reference("call", **inputs("call", POINT | {"b": 0, "expiry": 1})).value == 0
+
+
 def test_ten_thousand_digits():
     text = str(reference("C", 10_000, b="0.3", maturity=7))
     context = Context(prec=10_020)

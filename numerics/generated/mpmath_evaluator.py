@@ -33,7 +33,7 @@ import mpmath
 Real: TypeAlias = Any  # an mpf, or anything that converts to one
 
 _TERMS = 16  # of each series; their range shrinks as the precision grows
-_MOST_GUARD_BITS = 1 << 15
+_ZERO_GUARD_BITS, _MOST_GUARD_BITS = 1 << 11, 1 << 15
 
 # A private context leaves the caller's precision alone. mpmath's caches are not thread-safe.
 _mp = mpmath.MPContext()
@@ -250,9 +250,9 @@ def _exact(value: Real) -> Fraction:
 def _settled(routine: Callable[..., Real], rules: Callable[..., dict[str, bool]], prec: int | None, *given: Real) -> list[Real]:
     """Raise the guard bits until two evaluations agree to the precision asked for.
 
-    Two zeros may both be total cancellation, so they do not count as agreeing. A result that
-    is still unsettled at the last step is zero to within that many bits. A gradient is settled
-    as a whole, relative to its largest component.
+    Two zeros may both be total cancellation, so they do not count as agreeing. The result is 0
+    if it is still 0 with _ZERO_GUARD_BITS, or still unsettled with _MOST_GUARD_BITS. A gradient
+    is settled as a whole, relative to its largest component.
     """
     exact = [_exact(value) for value in given]
     for rule, holds in rules(*exact).items():
@@ -271,6 +271,8 @@ def _settled(routine: Callable[..., Real], rules: Callable[..., dict[str, bool]]
             if previous and all(abs(x - y) < _mp.ldexp(size, -prec - 8) for x, y in zip(results, previous, strict=True)):
                 _mp.prec = prec
                 return [mpmath.mp.make_mpf((+x)._mpf_) for x in results]
+            if not size and guard >= _ZERO_GUARD_BITS:
+                break
             guard, previous = guard * (2 if size else 8), results
     return [mpmath.mp.zero] * len(previous)
 
@@ -300,7 +302,7 @@ def _annuity(x: Real, s: Real) -> Real:
 
     At most 39 operations.
     """
-    z = x * s
+    z = s * x
     if _is_tiny(z):
         phi1 = _series((0, 1), z)
         L = phi1 * s
@@ -346,19 +348,22 @@ def _moments(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real]
         if _is_tiny(z_lo):
             phi3 = _series((0, 0, 0, 1), z_lo)
             phi2 = _mp.mpf(1) / 2 - phi3 * z_lo
-            L = s * (1 - phi2 * z_lo)
-            int_L = phi2 * s**2
-            int_LL = s**3 * (phi2 - phi2**2 * z_lo / 2 - phi3)
+            ss = s**2
+            int_L = phi2 * ss
+            L = s - int_L * lo
+            int_LL = int_L * (L + s) / 2 - phi3 * s * ss
         else:
             L = (1 - e) / lo
             int_L = (s - L) / lo
             int_LL = (int_L - L**2 / 2) / lo
-        M = (L - B) / hi
+        hi_M = L - B
+        M = hi_M / hi
         int_M = (int_L - M) / hi
-        int_eB = (L * (e + 1) / 2 - B * e) / (hi + lo)
-        int_BB = (int_eB - B**2 / 2) / hi
-        int_LM = (int_LL + int_M - L * M) / (hi + lo)
-        int_MM = (int_LM - M**2 / 2) / hi
+        mean = hi / 2 + lo / 2
+        int_2eB = (L + e * (hi_M - B)) / (2 * mean)
+        int_BB = (int_2eB - B**2) / (2 * hi)
+        int_2LM = (int_LL + int_M - L * M) / mean
+        int_MM = (int_2LM - M**2) / (2 * hi)
     return B, M, int_M, int_BB, int_MM
 
 
@@ -373,9 +378,10 @@ def _bond_terms(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
     tau = maturity - t
     Pi = _filter_variance(p, q, t)
     B, M, int_M, int_BB, int_MM = _moments(lo, hi, tau)
-    C = B + k * M
-    variance = (Pi * p**2 + q) * M**2 + int_BB + q**2 * int_MM
-    rest = p * sigma * M * memory + sigma**2 * variance / 2 - a * (M + k * int_M)
+    C = B + M * k
+    half = sigma**2 / 2
+    weight = M * half * (Pi * p**2 + q) + memory * p * sigma - a
+    rest = M * weight + half * (int_BB + int_MM * q**2) - a * int_M * k
     return C, rest
 
 
@@ -407,7 +413,7 @@ def _zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
     tau = maturity - t
     C, rest = _bond_terms(a, b, sigma, p, q, maturity, t, memory)
     if tau == 0:
-        value = rate + tau * (a - b * rate - p * sigma * memory) / 2
+        value = rate + tau * (a - b * rate - memory * p * sigma) / 2
     else:
         weight = C / tau
         value = rate * weight - rest / tau
@@ -444,9 +450,9 @@ def _forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Rea
     tau = maturity - t
     B, M = _pair(lo, hi, tau)
     Pi = _filter_variance(p, q, t)
-    h = B + q * M
-    variance = Pi * p**2 * B * M + h**2 / 2
-    value = a * (B + k * M) + rate * _mp.exp(-b * tau) - p * sigma * B * memory - sigma**2 * variance
+    h = B + M * q
+    variance = B * M * Pi * p**2 + h**2 / 2
+    value = a * (B + M * k) + rate * _mp.exp(-b * tau) - B * memory * p * sigma - sigma**2 * variance
     return value
 
 
@@ -469,11 +475,15 @@ def _square(lo: Real, hi: Real, s: Real) -> tuple[Real, Real]:
         if _is_tiny(z_lo):
             phi3 = _series((0, 0, 0, 1), z_lo)
             phi2 = _mp.mpf(1) / 2 - phi3 * z_lo
-            L = s * (1 - phi2 * z_lo)
+            ss = s**2
+            int_L = phi2 * ss
+            L = s - int_L * lo
         else:
             L = (1 - e) / lo
-        int_eB = (L * (e + 1) / 2 - B * e) / (hi + lo)
-        int_BB = (int_eB - B**2 / 2) / hi
+        hi_M = L - B
+        mean = hi / 2 + lo / 2
+        int_2eB = (L + e * (hi_M - B)) / (2 * mean)
+        int_BB = (int_2eB - B**2) / (2 * hi)
     return B, int_BB
 
 
@@ -489,25 +499,25 @@ def _option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Re
     theta = expiry - t
     delta = maturity - expiry
     B_delta, N0 = _pair(lo, hi, delta)
-    h = B_delta + q * N0
-    L_delta = B_delta + hi * N0
-    beta = (q - b if b < k else -p) * L_delta
+    h = B_delta + N0 * q
+    L_delta = B_delta + N0 * hi
+    beta = L_delta * (q - b if b < k else -p)
     B, int_BB = _square(lo, hi, theta)
     fast = _mp.exp(-hi * theta)
-    int_fB = B**2 / 2 + lo * int_BB
-    int_ff = B * fast + (hi + lo) * int_fB
+    int_fB = B**2 / 2 + int_BB * lo
+    int_ff = B * fast + int_fB * (hi + lo)
     int_gg = beta * (beta * int_BB + 2 * h * int_fB) + h**2 * int_ff
     least = (q if q < lo else lo)
     other = (lo if q < lo else q)
     middle = (other if other < hi else hi)
     most = (hi if other < hi else other)
     B_q, M_q = _pair(middle - least, most - least, theta)
-    J = (B_q * h + M_q * (beta + (lo - least) * h)) * _mp.exp(-least * theta)
+    J = (B_q * h + M_q * (beta + h * (lo - least))) * _mp.exp(-least * theta)
     K = _annuity(2 * q, theta)
-    learnt = Pi * p**2 * K
+    learnt = K * Pi * p**2
     N = B * L_delta + N0 * fast
     correction = (J * (N + N0 * _mp.exp(-q * theta)) + N**2 * learnt) / (learnt + 1)
-    value = sigma**2 * (Pi * p**2 * correction + int_gg)
+    value = sigma**2 * (Pi * correction * p**2 + int_gg)
     return value
 
 
@@ -553,7 +563,8 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
         density = _mp.sqrt(2) * _mp.exp(log_less - d**2 / 2) / (2 * _mp.sqrt(_mp.pi))
         outside = density * (R1 - R2)
         inside = (1 - _mp.sqrt(2) * (R1 + R2) * _mp.exp(-d**2 / 2) / (2 * _mp.sqrt(_mp.pi))) * _mp.exp(log_less)
-        time_value = max((outside if d < 0 else inside), _mp.zero)
+        rounded = (outside if d < 0 else inside)
+        time_value = max(rounded, _mp.zero)
     value = time_value + (intrinsic if 0 < side * x else 0)
     return value
 
@@ -623,7 +634,7 @@ def _D(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real)
     hi = (k if b < k else b)
     tau = maturity - t
     B, M = _pair(lo, hi, tau)
-    value = p * sigma * _mp.exp(-k * t) * M
+    value = M * p * sigma * _mp.exp(-k * t)
     return value
 
 
@@ -638,7 +649,7 @@ def _v(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real)
     tau = maturity - t
     B, M = _pair(lo, hi, tau)
     Pi = _filter_variance(p, q, t)
-    value = -sigma * (B + (Pi * p**2 + q) * M)
+    value = -sigma * (B + M * (Pi * p**2 + q))
     return value
 
 

@@ -30,16 +30,16 @@ Version 0.1.0. SPDX-License-Identifier: MIT. Copyright (c) 2026 The memvasicek d
 """
 
 import operator
-from collections.abc import Callable, Sequence
-from functools import lru_cache, reduce
-from math import factorial
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial, reduce
+from math import factorial, isfinite, prod
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 Real: TypeAlias = Any  # a number or an array
 
-_BLOCK = 8192  # elements at a time, so that the temporaries stay in the cache
+_BLOCK = 16384  # elements at a time, so that the temporaries stay in the cache
 
 
 class Gradient(NamedTuple):
@@ -154,65 +154,146 @@ def _in_blocks(routine: Callable[..., Real], admissible: Callable[..., Real], co
     """Broadcast the arguments, and evaluate a routine that has `count` results."""
     arrays = [np.asarray(argument) for argument in given]
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
-    results = [np.empty(shape) for _ in range(count)]
-    if 0 in shape:
-        return results
-    # Arguments with one value stay scalars, so whatever depends on them alone costs nothing.
-    values: list[Real] = [np.float64(array.flat[0]) for array in arrays]
-    varying = [i for i, array in enumerate(arrays) if array.size > 1]
-    modes: Any = [["writeonly"]] * count + [["readonly"]] * len(varying)
-    blocks: Any = np.nditer(
-        [*results, *(arrays[i] for i in varying)],
-        ("external_loop", "buffered", "refs_ok"),
-        modes,
-        op_dtypes=[np.float64] * len(modes),
-        casting="unsafe",
-        buffersize=_BLOCK,
-    )
-    with blocks, np.errstate(all="ignore"):
-        for operands in blocks:
-            operands = operands if len(modes) > 1 else (operands,)
-            for i, part in zip(varying, operands[count:], strict=True):
-                values[i] = part
-            found = routine(*values)
-            valid = admissible(*values)
-            for value in values:
-                if not np.isfinite(value.sum()):
-                    valid = valid & np.isfinite(value)
-            for out, value in zip(operands, found if count > 1 else [found], strict=False):
-                out[...] = value if valid.all() else np.where(valid, value, np.nan)
-    return [result[()] for result in results]
+    results = np.empty((count, prod(shape)))
+
+    def store(place: Real, values: list[Real], found: Real) -> None:
+        valid = admissible(*values)
+        for value in values:
+            if not isfinite(value.sum() if value.ndim else value):
+                valid = valid & np.isfinite(value)
+        for out, value in zip(results, found if count > 1 else [found], strict=True):
+            out[place] = value if valid.all() else np.where(valid, value, np.nan)
+
+    tape, waiting = None, list[list[Real]]()
+    with np.errstate(all="ignore"):
+        for start, size, values in _blocks(arrays, shape) if results.size else ():
+            if size < _BLOCK or results.shape[1] < 4 * _BLOCK:
+                store(slice(start, start + size), values, routine(*values))
+            else:
+                tape = tape or _Tape(routine, values)
+                store(slice(start, start + size), values, tape.replay(values))
+                index = np.flatnonzero(tape.put_off)
+                waiting.append([start + index, *(x.take(index) if x.ndim else x for x in values)])
+            if waiting and (start + size == results.shape[1] or sum(len(x[0]) for x in waiting) > _BLOCK // 2):
+                places, *values = (np.concatenate(x) if x[0].ndim else x[0] for x in zip(*waiting, strict=True))
+                store(places, values, routine(*values))
+                waiting.clear()
+    return [result.reshape(shape)[()] for result in results]
+
+
+def _blocks(arrays: list[Real], shape: tuple[int, ...]) -> Iterator[tuple[int, int, list[Real]]]:
+    """The start, size and arguments of each block. An argument with one value stays a scalar."""
+    flat = [x if x.size == 1 else np.broadcast_to(x, shape) for x in arrays]
+    flat = [x.reshape(-1) if x.flags.c_contiguous or x.ndim == 1 else x.flat for x in flat]
+    for start in range(0, prod(shape), _BLOCK):
+        parts = (x[0] if len(x) == 1 else x[start : start + _BLOCK] for x in flat)
+        yield start, min(_BLOCK, prod(shape) - start), [np.float64(part) for part in parts]
+
+
+class _Traced(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands for an array while a tape is recorded."""
+
+    ndim = 1
+
+    def __init__(self, tape: "_Tape", dtype: type = float) -> None:
+        self.tape, self.dtype = tape, dtype
+
+    def __array_ufunc__(self, ufunc: Any, _: str, /, *inputs: Real, **__: Real) -> "_Traced":
+        return self.tape.record(ufunc, inputs, bool if "dd->?" in ufunc.types else float)
+
+
+class _Tape:
+    """A routine's array operations, recorded once and replayed on a few aligned buffers.
+
+    That is about twice as fast as making a new array for each operation. Elements in a regime
+    that few of a block need are marked in `put_off`, to be evaluated later and together.
+    """
+
+    def __init__(self, routine: Callable[..., Real], values: list[Real]) -> None:
+        self.steps: list[tuple[Callable[..., Real], Sequence[Real]]] = []
+        inputs = [_Traced(self) if np.ndim(value) else value for value in values]
+        found = routine(*inputs)
+        kept = [*inputs, *(found if isinstance(found, tuple) else [found])]
+        last_use = {id(x): n for n, (_, names) in enumerate([*self.steps, (None, kept)]) for x in names}
+        buffers: dict[int, Real] = {}
+        free: dict[type, list[Real]] = {float: [], bool: []}
+
+        def buffer(x: Real) -> Real:
+            if isinstance(x, _Traced) and id(x) not in buffers:
+                space = np.empty(_BLOCK + 64, x.dtype)
+                aligned = space[-space.ctypes.data % 64 // space.itemsize :][:_BLOCK]
+                buffers[id(x)] = free[x.dtype].pop() if free[x.dtype] else aligned
+            return buffers.get(id(x), x)
+
+        self.inputs, self.calls = list(map(buffer, inputs)), []
+        for n, (function, names) in enumerate(self.steps):
+            for x in {id(x): x for x in names if isinstance(x, _Traced)}.values():
+                if last_use[id(x)] == n and id(x) in buffers and isinstance(function, np.ufunc):
+                    free[x.dtype].append(buffer(x))  # a ufunc may write over its own input
+            self.calls.append((function, list(map(buffer, names))))
+        self.found = tuple(map(buffer, found)) if isinstance(found, tuple) else buffer(found)
+        self.put_off = np.zeros(_BLOCK, bool)
+
+    def record(self, function: Callable[..., Real], inputs: Sequence[Real], dtype: type = float) -> _Traced:
+        """Add a step that writes its result to its last argument."""
+        self.steps.append((function, (*inputs, _Traced(self, dtype))))
+        result: _Traced = self.steps[-1][1][-1]
+        return result
+
+    def replay(self, values: list[Real]) -> Real:
+        """The routine's results for a whole block, but for the elements that were put off."""
+        self.put_off[:] = False
+        for buffer, value in zip(self.inputs, values, strict=True):
+            if value.ndim:
+                buffer[:] = value
+        for function, arguments in self.calls:
+            function(*arguments)
+        return self.found
+
+    def patch(self, near: Callable[..., tuple[Real, ...]], count: int, is_near: Real, *arrays: Real) -> None:
+        """The step for a regime: its `count` inputs, and then the results to correct."""
+        if np.count_nonzero(is_near) < _BLOCK // 8:
+            self.put_off |= is_near
+        else:
+            _patch(is_near, near, arrays[:count], arrays[count:])
 
 
 def _all(*tests: Real) -> Real:
-    """Scalar tests are joined first, since each array costs a pass."""
-    return reduce(operator.and_, sorted(tests, key=np.ndim))
+    """Scalars that pass are left out, since each would cost a pass over an array."""
+    return reduce(operator.and_, [test for test in tests if test.ndim or not test] or [np.True_])
 
 
 def _where(test: Real, then: Real, otherwise: Real) -> Real:
+    if isinstance(test, _Traced):
+        return test.tape.record(lambda *x: np.copyto(x[3], np.where(*x[:3])), (test, then, otherwise))
     if np.ndim(test) == 0:
         return then if test else otherwise
     return np.where(test, then, otherwise)
 
 
-def _regimes(
-    is_near: Real,
-    near: Callable[..., tuple[Real, ...]],
-    inputs: tuple[Real, ...],
-    far: Callable[[], tuple[Real, ...]],
-) -> tuple[Real, ...]:
-    """Evaluate `far` everywhere, and then `near` on just the elements that need it."""
-    index = np.flatnonzero(is_near)
-    if index.size == np.size(is_near):
+def _regimes(is_near: Real, near: Callable[..., tuple[Real, ...]], inputs: tuple[Real, ...], far: Callable[[], tuple[Real, ...]]) -> tuple[Real, ...]:
+    """Evaluate `far` everywhere, and then `near` on just the elements that need it.
+
+    The results of `far` are corrected in place, so they must be arrays of its own.
+    """
+    is_traced = isinstance(is_near, _Traced)
+    if not is_traced and np.asarray(is_near).all():
         return near(*inputs)
-    if index.size == 0:
+    if not is_traced and not np.asarray(is_near).any():
         return far()
-    # A result that is a scalar, or another name for an input, cannot be patched in place.
-    results = tuple(x if np.ndim(x) and not any(x is y for y in inputs) else np.full(is_near.shape, x) for x in far())
+    results = tuple(x if np.ndim(x) else _where(is_near, x, x) for x in far())
+    if is_traced:
+        is_near.tape.steps.append((partial(is_near.tape.patch, near, len(inputs)), (is_near, *inputs, *results)))
+    else:
+        _patch(is_near, near, inputs, results)
+    return results
+
+
+def _patch(is_near: Real, near: Callable[..., tuple[Real, ...]], inputs: Sequence[Real], results: Sequence[Real]) -> None:
+    index = np.flatnonzero(is_near)
     patches = near(*(value.take(index) if np.ndim(value) else value for value in inputs))
     for result, patch in zip(results, patches, strict=True):
         result[index] = patch
-    return results
 
 
 def _series(nodes: tuple[Real, ...], terms: int) -> Sequence[Real]:
@@ -228,7 +309,7 @@ def _scalar_series(nodes: tuple[Real, ...], terms: int) -> Sequence[Real]:
     for node in nodes:
         for j in range(1, terms):
             h[j] = h[j] - node * h[j - 1]
-    return [h[j] / float(factorial(len(nodes) - 1 + j)) for j in range(terms)]
+    return tuple(h[j] / float(factorial(len(nodes) - 1 + j)) for j in range(terms))
 
 
 def _horner(coefficients: Sequence[Real], z: Real) -> Real:
@@ -252,7 +333,7 @@ def _annuity(x: Real, s: Real) -> Real:
         return (L,)
 
     def large_z() -> tuple[Real, ...]:
-        L = (1 - np.exp(-z)) / x
+        L = 1 / x * (1 - np.exp(-z))
         return (L,)
 
     (L,) = _regimes(z <= 1, small_z, (s, z), large_z)
@@ -297,27 +378,30 @@ def _moments(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real]
 
     def large_z() -> tuple[Real, ...]:
 
-        def small_z_lo(s: Real, z_lo: Real) -> tuple[Real, ...]:
+        def small_z_lo(lo: Real, s: Real, z_lo: Real) -> tuple[Real, ...]:
             phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
             phi2 = 1 / 2 - phi3 * z_lo
-            L = s * (1 - phi2 * z_lo)
-            int_L = phi2 * s * s
-            int_LL = s * s * s * (phi2 - phi2 * phi2 * z_lo / 2 - phi3)
+            ss = s * s
+            int_L = phi2 * ss
+            L = s - lo * int_L
+            int_LL = 1 / 2 * int_L * (L + s) - phi3 * s * ss
             return (L, int_L, int_LL)
 
         def large_z_lo() -> tuple[Real, ...]:
-            L = (1 - e) / lo
-            int_L = (s - L) / lo
-            int_LL = (int_L - L * L / 2) / lo
+            L = 1 / lo * (1 - e)
+            int_L = 1 / lo * (s - L)
+            int_LL = 1 / lo * (int_L - 1 / 2 * L * L)
             return (L, int_L, int_LL)
 
-        (L, int_L, int_LL) = _regimes(z_lo <= 2, small_z_lo, (s, z_lo), large_z_lo)
-        M = (L - B) / hi
-        int_M = (int_L - M) / hi
-        int_eB = (L * (e + 1) / 2 - B * e) / (hi + lo)
-        int_BB = (int_eB - B * B / 2) / hi
-        int_LM = (int_LL + int_M - L * M) / (hi + lo)
-        int_MM = (int_LM - M * M / 2) / hi
+        (L, int_L, int_LL) = _regimes(z_lo <= 2, small_z_lo, (lo, s, z_lo), large_z_lo)
+        hi_M = L - B
+        M = 1 / hi * hi_M
+        int_M = 1 / hi * (int_L - M)
+        mean = hi / 2 + lo / 2
+        int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
+        int_BB = 1 / (2 * hi) * (int_2eB - B * B)
+        int_2LM = 1 / mean * (int_LL + int_M - L * M)
+        int_MM = 1 / (2 * hi) * (int_2LM - M * M)
         return (M, int_BB, int_M, int_MM)
 
     (M, int_BB, int_M, int_MM) = _regimes(z <= 3, small_z, (hi, lo, s, z), large_z)
@@ -336,8 +420,9 @@ def _bond_terms(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
     Pi = _filter_variance(p, q, t)
     B, M, int_M, int_BB, int_MM = _moments(lo, hi, tau)
     C = B + k * M
-    variance = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
-    rest = p * sigma * M * memory + sigma * sigma * variance / 2 - a * (M + k * int_M)
+    half = sigma * sigma / 2
+    weight = memory * p * sigma - a + half * (Pi * p * p + q) * M
+    rest = M * weight + half * (int_BB + q * q * int_MM) - a * k * int_M
     return C, rest
 
 
@@ -370,7 +455,7 @@ def _zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
     C, rest = _bond_terms(a, b, sigma, p, q, maturity, t, memory)
 
     def small_tau(a: Real, b: Real, memory: Real, p: Real, rate: Real, sigma: Real, tau: Real) -> tuple[Real, ...]:
-        value = rate + tau * (a - b * rate - p * sigma * memory) / 2
+        value = rate + 1 / 2 * tau * (a - memory * p * sigma - b * rate)
         return (value,)
 
     def large_tau() -> tuple[Real, ...]:
@@ -400,7 +485,7 @@ def _pair(lo: Real, hi: Real, s: Real) -> tuple[Real, Real]:
 
     def large_z() -> tuple[Real, ...]:
         L = _annuity(lo, s)
-        M = (L - B) / hi
+        M = 1 / hi * (L - B)
         return (M,)
 
     (M,) = _regimes(z <= 3, small_z, (s, z, z_lo), large_z)
@@ -419,8 +504,8 @@ def _forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Rea
     B, M = _pair(lo, hi, tau)
     Pi = _filter_variance(p, q, t)
     h = B + q * M
-    variance = Pi * p * p * B * M + h * h / 2
-    value = a * (B + k * M) + rate * np.exp(-b * tau) - p * sigma * B * memory - sigma * sigma * variance
+    variance = Pi * p * p * B * M + 1 / 2 * h * h
+    value = a * (B + k * M) + rate * np.exp(-b * tau) - memory * p * sigma * B - sigma * sigma * variance
     return value
 
 
@@ -444,19 +529,23 @@ def _square(lo: Real, hi: Real, s: Real) -> tuple[Real, Real]:
 
     def large_z() -> tuple[Real, ...]:
 
-        def small_z_lo(s: Real, z_lo: Real) -> tuple[Real, ...]:
+        def small_z_lo(lo: Real, s: Real, z_lo: Real) -> tuple[Real, ...]:
             phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
             phi2 = 1 / 2 - phi3 * z_lo
-            L = s * (1 - phi2 * z_lo)
+            ss = s * s
+            int_L = phi2 * ss
+            L = s - lo * int_L
             return (L,)
 
         def large_z_lo() -> tuple[Real, ...]:
-            L = (1 - e) / lo
+            L = 1 / lo * (1 - e)
             return (L,)
 
-        (L,) = _regimes(z_lo <= 2, small_z_lo, (s, z_lo), large_z_lo)
-        int_eB = (L * (e + 1) / 2 - B * e) / (hi + lo)
-        int_BB = (int_eB - B * B / 2) / hi
+        (L,) = _regimes(z_lo <= 2, small_z_lo, (lo, s, z_lo), large_z_lo)
+        hi_M = L - B
+        mean = hi / 2 + lo / 2
+        int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
+        int_BB = 1 / (2 * hi) * (int_2eB - B * B)
         return (int_BB,)
 
     (int_BB,) = _regimes(z <= 3, small_z, (hi, lo, s, z), large_z)
@@ -480,7 +569,7 @@ def _option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Re
     beta = _where(b < k, q - b, -p) * L_delta
     B, int_BB = _square(lo, hi, theta)
     fast = np.exp(-hi * theta)
-    int_fB = B * B / 2 + lo * int_BB
+    int_fB = 1 / 2 * B * B + lo * int_BB
     int_ff = B * fast + (hi + lo) * int_fB
     int_gg = beta * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff
     least = _where(q < lo, q, lo)
@@ -509,7 +598,7 @@ def _deviation(variance: Real) -> Real:
 
     def large_variance() -> tuple[Real, ...]:
         spread = np.sqrt(variance)
-        return (spread,)
+        return (+spread,)
 
     (spread,) = _regimes(variance <= 0, small_variance, (), large_variance)
     return spread
@@ -536,7 +625,7 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
     x = log_bond - log_discount - log_strike
     gap = _where(x < 0, -x, x)
     log_less = _where(x < 0, log_bond, log_discount + log_strike)
-    root = np.exp(_where(x < 0, log_discount, log_bond) / 2)
+    root = np.exp(1 / 2 * _where(x < 0, log_discount, log_bond))
     scaled = root * _where(x < 0, strike, 1)
     intrinsic = root * scaled * (1 - np.exp(-gap))
 
@@ -545,14 +634,15 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
         return (time_value,)
 
     def large_spread() -> tuple[Real, ...]:
-        d = spread / 2 - gap / spread
+        d = 1 / 2 * spread - gap / spread
         R1 = _mills(_where(d < 0, -d, d))
-        R2 = _mills(gap / spread + spread / 2)
-        density = np.sqrt(2) * np.exp(log_less - d * d / 2) / (2 * np.sqrt(np.pi))
+        R2 = _mills(gap / spread + 1 / 2 * spread)
+        density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
         outside = density * (R1 - R2)
-        inside = (1 - np.sqrt(2) * (R1 + R2) * np.exp(-d * d / 2) / (2 * np.sqrt(np.pi))) * np.exp(log_less)
-        time_value = np.maximum(_where(d < 0, outside, inside), 0)
-        return (time_value,)
+        inside = (1 - np.sqrt(2) / (2 * np.sqrt(np.pi)) * (R1 + R2) * np.exp(-1 / 2 * d * d)) * np.exp(log_less)
+        rounded = _where(d < 0, outside, inside)
+        time_value = _where(rounded < 0, 0.0, rounded)
+        return (+time_value,)
 
     (time_value,) = _regimes(spread <= 0, small_spread, (), large_spread)
     value = time_value + _where(0 < side * x, intrinsic, 0)
@@ -567,8 +657,8 @@ def _bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, 
     log_bond = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount = _log_bond_price(a, b, sigma, p, q, expiry, rate, t, memory)
     variance = _option_variance(a, b, sigma, p, q, expiry, maturity, t)
-    spread = _deviation(np.maximum(variance, 0))
-    value = _black(log_bond, log_discount, strike, np.maximum(spread, 0), side)
+    spread = _deviation(_where(variance < 0, 0.0, variance))
+    value = _black(log_bond, log_discount, strike, _where(spread < 0, 0.0, spread), side)
     return value
 
 
@@ -588,8 +678,8 @@ def _annuity_and_slopes(x: Real, s: Real) -> tuple[Real, Real]:
         return (L, L_by_x)
 
     def large_z() -> tuple[Real, ...]:
-        L = (1 - np.exp(-z)) / x
-        L_by_x = s * np.exp(-z) / x - (1 - np.exp(-z)) / (x * x)
+        L = 1 / x * (1 - np.exp(-z))
+        L_by_x = 1 / x * s * np.exp(-z) - 1 / (x * x) * (1 - np.exp(-z))
         return (L, L_by_x)
 
     (L, L_by_x) = _regimes(z <= 1, small_z, (s, z), large_z)
@@ -679,48 +769,53 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
 
     def large_z() -> tuple[Real, ...]:
 
-        def small_z_lo(s: Real, z_lo: Real) -> tuple[Real, ...]:
+        def small_z_lo(lo: Real, s: Real, z_lo: Real) -> tuple[Real, ...]:
             phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
             phi3_0 = _horner(_PHI3_0_COEFFICIENTS, z_lo)
             phi3_by_lo = -phi3_0 * s
             phi2 = 1 / 2 - phi3 * z_lo
             phi2_by_lo = -phi3 * s - phi3_by_lo * z_lo
-            L = s * (1 - phi2 * z_lo)
-            L_by_lo = s * (-phi2 * s - phi2_by_lo * z_lo)
-            int_L = phi2 * s * s
-            int_L_by_lo = phi2_by_lo * s * s
-            int_LL = s * s * s * (phi2 - phi2 * phi2 * z_lo / 2 - phi3)
-            int_LL_by_lo = s * s * s * (phi2_by_lo - phi2 * phi2 * s / 2 - phi2 * phi2_by_lo * z_lo - phi3_by_lo)
+            ss = s * s
+            int_L = phi2 * ss
+            int_L_by_lo = phi2_by_lo * ss
+            L = s - lo * int_L
+            L_by_lo = -int_L - lo * int_L_by_lo
+            int_LL = 1 / 2 * int_L * (L + s) - phi3 * s * ss
+            int_LL_by_lo = 1 / 2 * L_by_lo * int_L + int_L_by_lo * (1 / 2 * L + 1 / 2 * s) - phi3_by_lo * s * ss
             return (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo)
 
         def large_z_lo() -> tuple[Real, ...]:
-            L = (1 - e) / lo
-            L_by_lo = -e_by_lo / lo - (1 - e) / (lo * lo)
-            int_L = (s - L) / lo
-            int_L_by_lo = -L_by_lo / lo - (s - L) / (lo * lo)
-            int_LL = (int_L - L * L / 2) / lo
-            int_LL_by_lo = (int_L_by_lo - L * L_by_lo) / lo - (int_L - L * L / 2) / (lo * lo)
+            L = 1 / lo * (1 - e)
+            L_by_lo = -1 / lo * e_by_lo - 1 / (lo * lo) * (1 - e)
+            int_L = 1 / lo * (s - L)
+            int_L_by_lo = -1 / lo * L_by_lo - 1 / (lo * lo) * (s - L)
+            int_LL = 1 / lo * (int_L - 1 / 2 * L * L)
+            int_LL_by_lo = 1 / lo * (int_L_by_lo - L * L_by_lo) - 1 / (lo * lo) * (int_L - 1 / 2 * L * L)
             return (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo)
 
-        (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo) = _regimes(z_lo <= 2, small_z_lo, (s, z_lo), large_z_lo)
-        M = (L - B) / hi
-        M_by_lo = (L_by_lo - B_by_lo) / hi
-        M_by_hi = -B_by_hi / hi - (L - B) / (hi * hi)
-        int_M = (int_L - M) / hi
-        int_M_by_lo = (int_L_by_lo - M_by_lo) / hi
-        int_M_by_hi = -M_by_hi / hi - (int_L - M) / (hi * hi)
-        int_eB = (L * (e + 1) / 2 - B * e) / (hi + lo)
-        int_eB_by_lo = (L * e_by_lo / 2 + L_by_lo * (e / 2 + 1 / 2) - B * e_by_lo - B_by_lo * e) / (hi + lo) - (L * (e + 1) / 2 - B * e) / ((hi + lo) * (hi + lo))
-        int_eB_by_hi = -B_by_hi * e / (hi + lo) - (L * (e + 1) / 2 - B * e) / ((hi + lo) * (hi + lo))
-        int_BB = (int_eB - B * B / 2) / hi
-        int_BB_by_lo = (int_eB_by_lo - B * B_by_lo) / hi
-        int_BB_by_hi = (int_eB_by_hi - B * B_by_hi) / hi - (int_eB - B * B / 2) / (hi * hi)
-        int_LM = (int_LL + int_M - L * M) / (hi + lo)
-        int_LM_by_lo = (int_LL_by_lo + int_M_by_lo - L * M_by_lo - L_by_lo * M) / (hi + lo) - (int_LL + int_M - L * M) / ((hi + lo) * (hi + lo))
-        int_LM_by_hi = (int_M_by_hi - L * M_by_hi) / (hi + lo) - (int_LL + int_M - L * M) / ((hi + lo) * (hi + lo))
-        int_MM = (int_LM - M * M / 2) / hi
-        int_MM_by_lo = (int_LM_by_lo - M * M_by_lo) / hi
-        int_MM_by_hi = (int_LM_by_hi - M * M_by_hi) / hi - (int_LM - M * M / 2) / (hi * hi)
+        (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo) = _regimes(z_lo <= 2, small_z_lo, (lo, s, z_lo), large_z_lo)
+        hi_M = L - B
+        hi_M_by_lo = L_by_lo - B_by_lo
+        hi_M_by_hi = -B_by_hi
+        M = 1 / hi * hi_M
+        M_by_lo = 1 / hi * hi_M_by_lo
+        M_by_hi = 1 / hi * hi_M_by_hi - 1 / (hi * hi) * hi_M
+        int_M = 1 / hi * (int_L - M)
+        int_M_by_lo = 1 / hi * (int_L_by_lo - M_by_lo)
+        int_M_by_hi = -1 / hi * M_by_hi - 1 / (hi * hi) * (int_L - M)
+        mean = hi / 2 + lo / 2
+        int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
+        int_2eB_by_lo = 1 / (2 * mean) * (L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
+        int_2eB_by_hi = 1 / (2 * mean) * e * (hi_M_by_hi - B_by_hi) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
+        int_BB = 1 / (2 * hi) * (int_2eB - B * B)
+        int_BB_by_lo = 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
+        int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi) - 1 / (hi * hi) * (1 / 2 * int_2eB - 1 / 2 * B * B)
+        int_2LM = 1 / mean * (int_LL + int_M - L * M)
+        int_2LM_by_lo = 1 / mean * (int_LL_by_lo + int_M_by_lo - L * M_by_lo - L_by_lo * M) - 1 / (2 * mean * mean) * (int_LL + int_M - L * M)
+        int_2LM_by_hi = 1 / mean * (int_M_by_hi - L * M_by_hi) - 1 / (2 * mean * mean) * (int_LL + int_M - L * M)
+        int_MM = 1 / (2 * hi) * (int_2LM - M * M)
+        int_MM_by_lo = 1 / (2 * hi) * (int_2LM_by_lo - 2 * M * M_by_lo)
+        int_MM_by_hi = 1 / (2 * hi) * (int_2LM_by_hi - 2 * M * M_by_hi) - 1 / (hi * hi) * (1 / 2 * int_2LM - 1 / 2 * M * M)
         return (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM, int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo)
 
     (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM, int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo) = _regimes(z <= 3, small_z, (hi, lo, s, z), large_z)
@@ -730,7 +825,7 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
 def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
     """The results of bond_terms, and their derivatives in a, b, sigma, p, q, memory.
 
-    At most 1851 operations.
+    At most 1846 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
@@ -763,24 +858,27 @@ def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, matu
     C_by_b = B_by_b + k * M_by_b
     C_by_p = B_by_p + M + k * M_by_p
     C_by_q = B_by_q + M + k * M_by_q
-    variance = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
-    variance_by_b = 2 * (Pi * p * p + q) * M * M_by_b + int_BB_by_b + q * q * int_MM_by_b
-    variance_by_p = (2 * Pi * p + Pi_in_p * p * p) * M * M + 2 * (Pi * p * p + q) * M * M_by_p + int_BB_by_p + q * q * int_MM_by_p
-    variance_by_q = (Pi_in_q * p * p + 1) * M * M + 2 * (Pi * p * p + q) * M * M_by_q + int_BB_by_q + 2 * q * int_MM + q * q * int_MM_by_q
-    rest = p * sigma * M * memory + sigma * sigma * variance / 2 - a * (M + k * int_M)
+    half = sigma * sigma / 2
+    weight = memory * p * sigma - a + half * (Pi * p * p + q) * M
+    weight_by_b = half * (Pi * p * p + q) * M_by_b
+    weight_by_sigma = sigma * (Pi * p * p + q) * M + memory * p
+    weight_by_p = half * (2 * Pi * p + Pi_in_p * p * p) * M + half * (Pi * p * p + q) * M_by_p + memory * sigma
+    weight_by_q = half * (Pi_in_q * p * p + 1) * M + half * (Pi * p * p + q) * M_by_q
+    weight_by_memory = p * sigma
+    rest = M * weight + half * (int_BB + q * q * int_MM) - a * k * int_M
     rest_by_a = -M - k * int_M
-    rest_by_b = p * sigma * M_by_b * memory + sigma * sigma * variance_by_b / 2 - a * (M_by_b + k * int_M_by_b)
-    rest_by_sigma = p * M * memory + sigma * variance
-    rest_by_p = sigma * M * memory + p * sigma * M_by_p * memory + sigma * sigma * variance_by_p / 2 - a * (M_by_p + int_M + k * int_M_by_p)
-    rest_by_q = p * sigma * M_by_q * memory + sigma * sigma * variance_by_q / 2 - a * (M_by_q + int_M + k * int_M_by_q)
-    rest_by_memory = p * sigma * M
+    rest_by_b = M * weight_by_b + M_by_b * weight + half * (int_BB_by_b + q * q * int_MM_by_b) - a * k * int_M_by_b
+    rest_by_sigma = M * weight_by_sigma + sigma * (int_BB + q * q * int_MM)
+    rest_by_p = M * weight_by_p + M_by_p * weight + half * (int_BB_by_p + q * q * int_MM_by_p) - a * int_M - a * k * int_M_by_p
+    rest_by_q = M * weight_by_q + M_by_q * weight + half * (int_BB_by_q + 2 * q * int_MM + q * q * int_MM_by_q) - a * int_M - a * k * int_M_by_q
+    rest_by_memory = weight_by_memory * M
     return C, rest, C_by_b, C_by_p, C_by_q, rest_by_a, rest_by_b, rest_by_sigma, rest_by_p, rest_by_q, rest_by_memory
 
 
 def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real]:
     """The results of log_bond_price, and their derivatives in a, b, sigma, p, q, rate, memory.
 
-    At most 1860 operations.
+    At most 1855 operations.
     """
     C, rest, C_in_b, C_in_p, C_in_q, rest_in_a, rest_in_b, rest_in_sigma, rest_in_p, rest_in_q, rest_in_memory = _bond_terms_and_slopes(a, b, sigma, p, q, maturity, t, memory)
     value = rest - C * rate
@@ -797,7 +895,7 @@ def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, 
 def _bond_price_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_price in the rate, the memory and the parameters.
 
-    At most 1874 operations.
+    At most 1869 operations.
     """
     log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p, log_price_in_q, log_price_in_rate, log_price_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     value_by_rate = log_price_in_rate * np.exp(log_price)
@@ -813,18 +911,18 @@ def _bond_price_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturi
 def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of zero_yield in the rate, the memory and the parameters.
 
-    At most 1872 operations.
+    At most 1867 operations.
     """
     tau = maturity - t
     C, rest, C_in_b, C_in_p, C_in_q, rest_in_a, rest_in_b, rest_in_sigma, rest_in_p, rest_in_q, rest_in_memory = _bond_terms_and_slopes(a, b, sigma, p, q, maturity, t, memory)
 
     def small_tau(b: Real, memory: Real, p: Real, rate: Real, sigma: Real, tau: Real) -> tuple[Real, ...]:
-        value_by_rate = 1 - b * tau / 2
-        value_by_memory = -p * sigma * tau / 2
-        value_by_a = tau / 2
-        value_by_b = -rate * tau / 2
-        value_by_sigma = -p * memory * tau / 2
-        value_by_p = -sigma * memory * tau / 2
+        value_by_rate = 1 - b / 2 * tau
+        value_by_memory = -p * sigma / 2 * tau
+        value_by_a = 1 / 2 * tau
+        value_by_b = -1 / 2 * rate * tau
+        value_by_sigma = -memory * p / 2 * tau
+        value_by_p = -memory * sigma / 2 * tau
         value_by_q = 0
         return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma)
 
@@ -840,7 +938,7 @@ def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturi
         value_by_p = rate * weight_by_p - rest_in_p / tau
         value_by_q = rate * weight_by_q - rest_in_q / tau
         value_by_rate = weight
-        return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma)
+        return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, +value_by_rate, value_by_sigma)
 
     (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma) = _regimes(tau <= 0, small_tau, (b, memory, p, rate, sigma, tau), large_tau)
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
@@ -874,9 +972,9 @@ def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Rea
 
     def large_z() -> tuple[Real, ...]:
         L, L_in_x = _annuity_and_slopes(lo, s)
-        M = (L - B) / hi
-        M_by_lo = (L_in_x - B_by_lo) / hi
-        M_by_hi = -B_by_hi / hi - (L - B) / (hi * hi)
+        M = 1 / hi * (L - B)
+        M_by_lo = 1 / hi * (L_in_x - B_by_lo)
+        M_by_hi = -1 / hi * B_by_hi - 1 / (hi * hi) * (L - B)
         return (M, M_by_hi, M_by_lo)
 
     (M, M_by_hi, M_by_lo) = _regimes(z <= 3, small_z, (s, z, z_lo), large_z)
@@ -910,17 +1008,17 @@ def _forward_rate_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, matu
     h_by_b = B_by_b + q * M_by_b
     h_by_p = B_by_p + q * M_by_p
     h_by_q = B_by_q + M + q * M_by_q
-    variance = Pi * p * p * B * M + h * h / 2
+    variance = Pi * p * p * B * M + 1 / 2 * h * h
     variance_by_b = Pi * p * p * B * M_by_b + Pi * p * p * B_by_b * M + h * h_by_b
     variance_by_p = 2 * Pi * p * B * M + Pi_in_p * p * p * B * M + Pi * p * p * B * M_by_p + Pi * p * p * B_by_p * M + h * h_by_p
     variance_by_q = Pi_in_q * p * p * B * M + Pi * p * p * B * M_by_q + Pi * p * p * B_by_q * M + h * h_by_q
     value_by_rate = np.exp(-b * tau)
     value_by_memory = -p * sigma * B
     value_by_a = B + k * M
-    value_by_b = a * (B_by_b + k * M_by_b) - p * sigma * B_by_b * memory - rate * tau * np.exp(-b * tau) - sigma * sigma * variance_by_b
-    value_by_sigma = -p * B * memory - 2 * sigma * variance
-    value_by_p = a * (B_by_p + M + k * M_by_p) - sigma * B * memory - p * sigma * B_by_p * memory - sigma * sigma * variance_by_p
-    value_by_q = a * (B_by_q + M + k * M_by_q) - p * sigma * B_by_q * memory - sigma * sigma * variance_by_q
+    value_by_b = a * (B_by_b + k * M_by_b) - memory * p * sigma * B_by_b - rate * tau * np.exp(-b * tau) - sigma * sigma * variance_by_b
+    value_by_sigma = -memory * p * B - 2 * sigma * variance
+    value_by_p = a * (B_by_p + M + k * M_by_p) - memory * sigma * B - memory * p * sigma * B_by_p - sigma * sigma * variance_by_p
+    value_by_q = a * (B_by_q + M + k * M_by_q) - memory * p * sigma * B_by_q - sigma * sigma * variance_by_q
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
@@ -959,28 +1057,35 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
 
     def large_z() -> tuple[Real, ...]:
 
-        def small_z_lo(s: Real, z_lo: Real) -> tuple[Real, ...]:
+        def small_z_lo(lo: Real, s: Real, z_lo: Real) -> tuple[Real, ...]:
             phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
             phi3_0 = _horner(_PHI3_0_COEFFICIENTS, z_lo)
             phi3_by_lo = -phi3_0 * s
             phi2 = 1 / 2 - phi3 * z_lo
             phi2_by_lo = -phi3 * s - phi3_by_lo * z_lo
-            L = s * (1 - phi2 * z_lo)
-            L_by_lo = s * (-phi2 * s - phi2_by_lo * z_lo)
+            ss = s * s
+            int_L = phi2 * ss
+            int_L_by_lo = phi2_by_lo * ss
+            L = s - lo * int_L
+            L_by_lo = -int_L - lo * int_L_by_lo
             return (L, L_by_lo)
 
         def large_z_lo() -> tuple[Real, ...]:
-            L = (1 - e) / lo
-            L_by_lo = -e_by_lo / lo - (1 - e) / (lo * lo)
+            L = 1 / lo * (1 - e)
+            L_by_lo = -1 / lo * e_by_lo - 1 / (lo * lo) * (1 - e)
             return (L, L_by_lo)
 
-        (L, L_by_lo) = _regimes(z_lo <= 2, small_z_lo, (s, z_lo), large_z_lo)
-        int_eB = (L * (e + 1) / 2 - B * e) / (hi + lo)
-        int_eB_by_lo = (L * e_by_lo / 2 + L_by_lo * (e / 2 + 1 / 2) - B * e_by_lo - B_by_lo * e) / (hi + lo) - (L * (e + 1) / 2 - B * e) / ((hi + lo) * (hi + lo))
-        int_eB_by_hi = -B_by_hi * e / (hi + lo) - (L * (e + 1) / 2 - B * e) / ((hi + lo) * (hi + lo))
-        int_BB = (int_eB - B * B / 2) / hi
-        int_BB_by_lo = (int_eB_by_lo - B * B_by_lo) / hi
-        int_BB_by_hi = (int_eB_by_hi - B * B_by_hi) / hi - (int_eB - B * B / 2) / (hi * hi)
+        (L, L_by_lo) = _regimes(z_lo <= 2, small_z_lo, (lo, s, z_lo), large_z_lo)
+        hi_M = L - B
+        hi_M_by_lo = L_by_lo - B_by_lo
+        hi_M_by_hi = -B_by_hi
+        mean = hi / 2 + lo / 2
+        int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
+        int_2eB_by_lo = 1 / (2 * mean) * (L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
+        int_2eB_by_hi = 1 / (2 * mean) * e * (hi_M_by_hi - B_by_hi) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
+        int_BB = 1 / (2 * hi) * (int_2eB - B * B)
+        int_BB_by_lo = 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
+        int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi) - 1 / (hi * hi) * (1 / 2 * int_2eB - 1 / 2 * B * B)
         return (int_BB, int_BB_by_hi, int_BB_by_lo)
 
     (int_BB, int_BB_by_hi, int_BB_by_lo) = _regimes(z <= 3, small_z, (hi, lo, s, z), large_z)
@@ -1034,7 +1139,7 @@ def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, e
     fast_by_b = -hi_by_b * theta * np.exp(-hi * theta)
     fast_by_p = -hi_by_p * theta * np.exp(-hi * theta)
     fast_by_q = -hi_by_q * theta * np.exp(-hi * theta)
-    int_fB = B * B / 2 + lo * int_BB
+    int_fB = 1 / 2 * B * B + lo * int_BB
     int_fB_by_b = B * B_by_b + lo_by_b * int_BB + lo * int_BB_by_b
     int_fB_by_p = B * B_by_p + lo_by_p * int_BB + lo * int_BB_by_p
     int_fB_by_q = B * B_by_q + lo_by_q * int_BB + lo * int_BB_by_q
@@ -1143,7 +1248,7 @@ def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real,
     fast_by_b = -hi_by_b * theta * np.exp(-hi * theta)
     fast_by_p = -hi_by_p * theta * np.exp(-hi * theta)
     fast_by_q = -hi_by_q * theta * np.exp(-hi * theta)
-    int_fB = B * B / 2 + lo * int_BB
+    int_fB = 1 / 2 * B * B + lo * int_BB
     int_fB_by_b = B * B_by_b + lo_by_b * int_BB + lo * int_BB_by_b
     int_fB_by_p = B * B_by_p + lo_by_p * int_BB + lo * int_BB_by_p
     int_fB_by_q = B * B_by_q + lo_by_q * int_BB + lo * int_BB_by_q
@@ -1216,8 +1321,8 @@ def _deviation_and_slopes(variance: Real) -> tuple[Real, Real]:
 
     def large_variance() -> tuple[Real, ...]:
         spread = np.sqrt(variance)
-        spread_by_variance = 1 / (2 * np.sqrt(variance))
-        return (spread, spread_by_variance)
+        spread_by_variance = 1 / 2 * 1 / np.sqrt(variance)
+        return (+spread, spread_by_variance)
 
     (spread, spread_by_variance) = _regimes(variance <= 0, small_variance, (), large_variance)
     return spread, spread_by_variance
@@ -1232,7 +1337,7 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
     x = log_bond - log_discount - log_strike
     gap = _where(x < 0, -x, x)
     log_less = _where(x < 0, log_bond, log_discount + log_strike)
-    root = np.exp(_where(x < 0, log_discount, log_bond) / 2)
+    root = np.exp(1 / 2 * _where(x < 0, log_discount, log_bond))
     scaled = root * _where(x < 0, strike, 1)
     less = np.exp(log_less)
 
@@ -1243,17 +1348,17 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
         return (by_spread, less_tail, more_tail)
 
     def large_spread() -> tuple[Real, ...]:
-        d = spread / 2 - gap / spread
+        d = 1 / 2 * spread - gap / spread
         R1 = _mills(_where(d < 0, -d, d))
-        R2 = _mills(gap / spread + spread / 2)
-        density = np.sqrt(2) * np.exp(log_less - d * d / 2) / (2 * np.sqrt(np.pi))
+        R2 = _mills(gap / spread + 1 / 2 * spread)
+        density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
         less_tail = _where(d < 0, R1 * density, less - R1 * density)
         more_tail = R2 * density
         by_spread = density
-        return (by_spread, less_tail, more_tail)
+        return (+by_spread, +less_tail, more_tail)
 
     (by_spread, less_tail, more_tail) = _regimes(spread <= 0, small_spread, (), large_spread)
-    exercised = _where(x < 0, 1 - side, side + 1) / 2
+    exercised = 1 / 2 * _where(x < 0, 1 - side, side + 1)
     by_less = less_tail - _where(0 < exercised, less, 0)
     by_more = _where(0 < exercised, root * scaled, 0) - more_tail
     by_log_bond = _where(x < 0, by_less, by_more)
@@ -1265,17 +1370,17 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
 def _bond_option_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_option in the rate, the memory and the parameters.
 
-    At most 5719 operations.
+    At most 5709 operations.
     """
     log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p, log_bond_in_q, log_bond_in_rate, log_bond_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount, log_discount_in_a, log_discount_in_b, log_discount_in_sigma, log_discount_in_p, log_discount_in_q, log_discount_in_rate, log_discount_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, expiry, rate, t, memory)
     variance, variance_in_b, variance_in_sigma, variance_in_p, variance_in_q = _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t)
-    spread, spread_in_variance = _deviation_and_slopes(np.maximum(variance, 0))
+    spread, spread_in_variance = _deviation_and_slopes(_where(variance < 0, 0.0, variance))
     spread_by_b = spread_in_variance * variance_in_b
     spread_by_sigma = spread_in_variance * variance_in_sigma
     spread_by_p = spread_in_variance * variance_in_p
     spread_by_q = spread_in_variance * variance_in_q
-    by_log_bond, by_log_discount, by_strike, by_spread = _black_slopes(log_bond, log_discount, strike, np.maximum(spread, 0), side)
+    by_log_bond, by_log_discount, by_strike, by_spread = _black_slopes(log_bond, log_discount, strike, _where(spread < 0, 0.0, spread), side)
     value_by_rate = by_log_bond * log_bond_in_rate + by_log_discount * log_discount_in_rate
     value_by_memory = by_log_bond * log_bond_in_memory + by_log_discount * log_discount_in_memory
     value_by_a = by_log_bond * log_bond_in_a + by_log_discount * log_discount_in_a

@@ -1,21 +1,24 @@
 // Runs the stages of a kernel over arrays.
 //
 // The quick stage has no series with variable coefficients, and is right for most elements. It
-// reports the others, which are packed into vectors of their own for the full stage. If the
+// reports the others, which are packed into tiles of their own for the full stage. If the
 // parameters and t are the same in every element, what depends on them is prepared only once.
 
 #include <string.h>
 
 #include "kernel.h"
 
-#define BLOCK 512  // elements at a time
+#define WIDTH (TILE * LANES)  // elements in a tile
+#define BLOCK 1024            // elements at a time
+#define AHEAD 256             // elements prefetched
 
 typedef struct {
     int arguments;
     unsigned steady;  // a bit for each of the arguments that preparation uses
-    void (*prepare)(void *, const vec *), (*prepare_series)(void *, const vec *);
-    vec (*quick)(const void *, const vec *, unsigned *), (*full)(const void *, const vec *);
-    unsigned (*steady_rules)(const vec *), (*varying_rules)(const vec *);
+    void (*prepare)(void *, const vec[][TILE]), (*prepare_series)(void *, const vec[][TILE]);
+    void (*quick)(const void *, const vec[][TILE], vec *, unsigned *);
+    void (*full)(const void *, const vec[][TILE], vec *, int);
+    unsigned (*steady_rules)(const vec[][TILE], int), (*varying_rules)(const vec[][TILE], int);
 } stages;
 
 typedef struct {
@@ -24,110 +27,135 @@ typedef struct {
     vec hoisted[];
 } cached;
 
-INLINE vec gathered(const char *data, ptrdiff_t stride, const int *index)
-{
-    vec x;
-    UNROLLED for (int lane = 0; lane < LANES; lane++)
-        x[lane] = *(const double *)(data + stride * index[lane]);
-    return x;
-}
+// One block of the arguments, padded to whole tiles. Element n of argument j is in[j][n & mask[j]].
+typedef struct {
+    const double *in[MOST_ARGUMENTS];
+    int mask[MOST_ARGUMENTS], count;
+} block;
 
-// The quick stage. It lists the vectors with lanes left to do, as (start, valid, unfinished).
-INLINE int quick_pass(stages s, void *hoisted, int shared, const double *const *in,
-                      const ptrdiff_t *steps, int count, double *out, int *left)
+// The quick stage. Sets a bit for each element that is unfinished, and returns whether all are valid.
+INLINE int quick_pass(stages s, void *hoisted, int shared, const block *b, double *out, uint32_t *left)
 {
-    int listed = 0;
-    for (int i = 0; i < count; i += LANES) {
-        vec x[MOST_ARGUMENTS];
+    int all_valid = 1;
+    for (int n = 0; n < b->count; n += WIDTH) {
+        vec x[MOST_ARGUMENTS][TILE], result[TILE];
         UNROLLED for (int j = 0; j < s.arguments; j++)
-            memcpy(&x[j], in[j] + (shared && s.steady >> j & 1 ? 0 : i & steps[j]), sizeof(vec));
-        unsigned unfinished, valid = s.varying_rules(x);
+            EACH memcpy(&x[j][i], b->in[j] + (n & b->mask[j]) + i * LANES, sizeof(vec));
+        UNROLLED for (int j = 0; j < s.arguments; j++)
+            UNROLLED for (int line = 0; line < WIDTH && !(shared && s.steady >> j & 1); line += 8)
+                __builtin_prefetch(b->in[j] + ((n + line + AHEAD) & b->mask[j]));
+        UNROLLED for (int line = 0; line < WIDTH; line += 8)
+            __builtin_prefetch(out + n + line + AHEAD, 1);
+        unsigned unfinished[TILE] = {0}, valid[TILE], together = EVERY_LANE;
+        EACH together &= valid[i] = s.varying_rules(x, i) & (shared ? EVERY_LANE : s.steady_rules(x, i));
         if (!shared) {
-            s.prepare(hoisted, x);
-            valid &= s.steady_rules(x);
+            vec copy[MOST_ARGUMENTS][TILE];  // so that x itself can stay in registers
+            memcpy(copy, x, s.arguments * sizeof x[0]);
+            s.prepare(hoisted, copy);
         }
-        const vec result = s.quick(hoisted, x, &unfinished);
-        memcpy(out + i, &result, sizeof(vec));
-        left[listed] = i << 16 | valid << 8 | (unfinished & valid);
-        listed += (unfinished | ~valid) << (32 - LANES) != 0;
+        s.quick(hoisted, x, result, unfinished);
+        uint32_t bits = 0;
+        EACH bits |= (unfinished[i] & valid[i]) << i * LANES;
+        left[n / WIDTH] = bits;
+        EACH memcpy(out + n + i * LANES, &result[i], sizeof(vec));
+        if (together != EVERY_LANE) {
+            all_valid = 0;
+            EACH for (int lane = 0; lane < LANES; lane++)
+                if (!(valid[i] >> lane & 1))
+                    out[n + i * LANES + lane] = NAN;
+        }
     }
-    return listed;
+    return all_valid;
 }
 
-INLINE void run(stages s, void *hoisted, char **data, ptrdiff_t total, const ptrdiff_t *strides)
+// Elements that wait for the full stage: their arguments, and where their results go.
+typedef struct {
+    union {
+        vec tiles[MOST_ARGUMENTS][TILE];
+        double numbers[MOST_ARGUMENTS][WIDTH];
+    } x;
+    double *places[WIDTH];
+    int count, has_series;
+} queue;
+
+INLINE void full_pass(stages s, void *hoisted, int shared, queue *waiting)
 {
-    vec x[MOST_ARGUMENTS];
-    double copies[MOST_ARGUMENTS][BLOCK], out[BLOCK];
-    int shared = 1, has_series = 0;
-    for (int j = 0; j < s.arguments && total > 0; j++) {
-        x[j] = all(*(const double *)data[j]);
+    vec result[TILE];
+    if (!shared)
+        s.prepare(hoisted, waiting->x.tiles);
+    if (!waiting->has_series)
+        s.prepare_series(hoisted, waiting->x.tiles);
+    s.full(hoisted, waiting->x.tiles, result, shared ? 0 : -1);
+    for (int n = 0; n < waiting->count; n++)
+        *waiting->places[n] = result[n / LANES][n % LANES];
+    waiting->has_series = shared;
+    waiting->count = 0;
+}
+
+INLINE int run(stages s, void *hoisted, char **data, ptrdiff_t total, const ptrdiff_t *strides)
+{
+    if (total == 0)
+        return 1;
+    queue waiting = {.count = 0};
+    double copies[MOST_ARGUMENTS + 1][BLOCK] __attribute__((aligned(64)));
+    int shared = 1, all_valid = 1;
+    for (int j = 0; j < s.arguments; j++) {
+        EACH waiting.x.tiles[j][i] = all(*(const double *)data[j]);
         shared &= strides[j] == 0 || !(s.steady >> j & 1);
     }
-    shared = shared && total > 0 && s.steady_rules(x);
+    shared = shared && s.steady_rules(waiting.x.tiles, 0);
     if (shared)
-        s.prepare(hoisted, x);
+        s.prepare(hoisted, waiting.x.tiles);
 
     for (ptrdiff_t start = 0; start < total; start += BLOCK) {
-        const int count = total - start < BLOCK ? total - start : BLOCK;
-        const double *in[MOST_ARGUMENTS];
-        ptrdiff_t steps[MOST_ARGUMENTS];  // all ones, or 0 for an argument with one value
+        block b = {.count = total - start < BLOCK ? total - start : BLOCK};
+        const int padded = (b.count + WIDTH - 1) / WIDTH * WIDTH;
         for (int j = 0; j < s.arguments; j++) {
             const char *first = data[j] + start * strides[j];
-            const int in_place = strides[j] == sizeof(double) && count % LANES == 0;
-            const int filled = in_place ? 0 : strides[j] ? (count + LANES - 1) / LANES * LANES : LANES;
-            for (int i = 0; i < filled; i++)
-                copies[j][i] = *(const double *)(first + (i < count ? i : 0) * strides[j]);
-            in[j] = in_place ? (const double *)first : copies[j];
-            steps[j] = strides[j] ? -1 : 0;
+            const int in_place = strides[j] == sizeof(double) && padded == b.count;
+            for (int n = 0; n < (in_place ? 0 : strides[j] ? padded : WIDTH); n++)
+                copies[j][n] = *(const double *)(first + (n < b.count ? n : 0) * strides[j]);
+            b.in[j] = in_place ? (const double *)first : copies[j];
+            b.mask[j] = strides[j] ? -1 : 0;
         }
 
-        int left[BLOCK / LANES + 1], index[BLOCK + LANES], pending = 0;
-        const int listed = shared ? quick_pass(s, hoisted, 1, in, steps, count, out, left)
-                                  : quick_pass(s, hoisted, 0, in, steps, count, out, left);
-        for (int n = 0; n < listed; n++) {
-            const int i = left[n] >> 16;
-            for (unsigned invalid = ~left[n] >> 8 & EVERY_LANE; invalid; invalid &= invalid - 1)
-                out[i + __builtin_ctz(invalid)] = NAN;
-            UNROLLED for (int lane = 0; lane < LANES; lane++) {
-                index[pending] = i + lane;
-                pending += left[n] >> lane & 1;
-            }
-        }
-        for (int n = pending; pending && n % LANES; n++)
-            index[n] = index[0];
-        for (int n = 0; n < pending; n += LANES) {
-            for (int j = 0; j < s.arguments; j++)
-                if (steps[j])
-                    x[j] = gathered((const char *)in[j], sizeof(double), index + n);
-            if (!shared)
-                s.prepare(hoisted, x);
-            if (!has_series)
-                s.prepare_series(hoisted, x);
-            has_series = shared;
-            const vec result = s.full(hoisted, x);
-            UNROLLED for (int lane = 0; lane < LANES; lane++)
-                out[index[n + lane]] = result[lane];
-        }
-
+        // The result is a new array, so it overlaps no argument.
         const ptrdiff_t stride = strides[s.arguments];
         char *results = data[s.arguments] + start * stride;
-        if (stride == sizeof(double))
-            memcpy(results, out, count * sizeof(double));
-        else
-            for (int i = 0; i < count; i++)
-                *(double *)(results + i * stride) = out[i];
+        const int in_place = stride == sizeof(double) && padded == b.count;
+        double *out = in_place ? (double *)results : copies[MOST_ARGUMENTS];
+        uint32_t left[BLOCK / WIDTH];
+        all_valid &= shared ? quick_pass(s, hoisted, 1, &b, out, left) : quick_pass(s, hoisted, 0, &b, out, left);
+        for (int n = 0; !in_place && n < b.count; n++)
+            *(double *)(results + n * stride) = out[n];
+
+        for (int tile = 0; tile < padded / WIDTH; tile++)
+            for (uint32_t bits = left[tile]; bits; bits &= bits - 1) {
+                const int n = tile * WIDTH + __builtin_ctz(bits);
+                if (n >= b.count)
+                    break;
+                UNROLLED for (int j = 0; j < s.arguments; j++)
+                    if (b.mask[j])
+                        waiting.x.numbers[j][waiting.count] = b.in[j][n];
+                waiting.places[waiting.count++] = (double *)(results + n * stride);
+                if (waiting.count == WIDTH)
+                    full_pass(s, hoisted, shared, &waiting);
+            }
     }
+    if (waiting.count)
+        full_pass(s, hoisted, shared, &waiting);
+    return all_valid;
 }
 
 INLINE double run_single(stages s, const double *arguments, cached *cache)
 {
-    vec x[MOST_ARGUMENTS];
+    vec x[MOST_ARGUMENTS][TILE], result[TILE];
     int is_same = cache->is_prepared;
     UNROLLED for (int j = 0; j < s.arguments; j++) {
-        x[j] = all(arguments[j]);
+        EACH x[j][i] = all(arguments[j]);
         is_same &= !(s.steady >> j & 1) || arguments[j] == cache->key[j];
     }
-    if (!s.varying_rules(x) || !(is_same || s.steady_rules(x)))
+    if (!s.varying_rules(x, 0) || !(is_same || s.steady_rules(x, 0)))
         return NAN;
     if (!is_same) {
         s.prepare(cache->hoisted, x);
@@ -135,7 +163,8 @@ INLINE double run_single(stages s, const double *arguments, cached *cache)
         memcpy(cache->key, arguments, s.arguments * sizeof(double));
         cache->is_prepared = 1;
     }
-    return s.full(cache->hoisted, x)[0];
+    s.full(cache->hoisted, x, result, 0);
+    return result[0][0];
 }
 
 #define STAGES(name, arguments, steady)                                                        \
@@ -144,10 +173,10 @@ INLINE double run_single(stages s, const double *arguments, cached *cache)
 
 #define KERNEL(name, arguments, steady)                                                        \
     _Static_assert(sizeof(cached) + sizeof(name##_hoisted) <= CACHE_BYTES, "cache too small"); \
-    STAGE void name##_loop(char **data, ptrdiff_t count, const ptrdiff_t *strides)             \
+    STAGE int name##_loop(char **data, ptrdiff_t count, const ptrdiff_t *strides)              \
     {                                                                                          \
         name##_hoisted hoisted;                                                                \
-        run(STAGES(name, arguments, steady), &hoisted, data, count, strides);                  \
+        return run(STAGES(name, arguments, steady), &hoisted, data, count, strides);           \
     }                                                                                          \
     STAGE double name##_single(const double *values, void *cache)                              \
     {                                                                                          \

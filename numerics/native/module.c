@@ -18,8 +18,13 @@ typedef struct {
 
 static void loop(char **data, const npy_intp *count, const npy_intp *strides, void *self)
 {
-    ((entry *)self)->kernel->loop(data, *count, (const ptrdiff_t *)strides);
-    feclearexcept(FE_ALL_EXCEPT);  // the lanes that were blended away may have raised any
+    // The "invalid" flag reports an element outside the domain, in this loop or an earlier one.
+    // Lanes that were blended away may have raised any flag.
+    const int was_valid = !fetestexcept(FE_INVALID);
+    const int is_valid = ((entry *)self)->kernel->loop(data, *count, (const ptrdiff_t *)strides);
+    feclearexcept(FE_ALL_EXCEPT);
+    if (!(was_valid && is_valid))
+        feraiseexcept(FE_INVALID);
 }
 
 // single(parameters, *arguments) is the value; or None if the parameters are not a tuple of

@@ -24,6 +24,16 @@
 #define UNROLLED _Pragma("GCC unroll 40")
 #define EVERY_LANE ((1u << LANES) - 1)
 
+// Each statement is done for a tile of several vectors, so that their latencies overlap.
+#define TILE 4
+#define EACH UNROLLED for (int i = 0; i < TILE; i++)
+#define EACH_IN_TURN _Pragma("GCC unroll 1") for (int i = 0; i < TILE; i++)  // smaller code
+
+// Skips a series that no lane of the tile will use.
+#define IF_NEEDED(value, margin) \
+    EACH value[i] = all(0);      \
+    if (any_needs(margin, unfinished))
+
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t ivec __attribute__((vector_size(8 * LANES)));
 typedef uint64_t uvec __attribute__((vector_size(8 * LANES)));
@@ -38,7 +48,6 @@ INLINE vec vec_sqrt(vec x) { return _mm512_sqrt_pd(x); }
 INLINE unsigned above(vec x, vec y) { return _mm512_cmp_pd_mask(x, y, _CMP_GT_OQ); }
 INLINE unsigned at_least(vec x, vec y) { return _mm512_cmp_pd_mask(x, y, _CMP_GE_OQ); }
 INLINE vec clamped(vec x, double lo, double hi) { return _mm512_min_pd(all(hi), _mm512_max_pd(all(lo), x)); }
-INLINE vec scaled(vec x, vec exponent) { return _mm512_scalef_pd(x, exponent); }
 
 INLINE vec if_less(vec x, vec y, vec then, vec otherwise)
 {
@@ -83,6 +92,13 @@ INLINE unsigned at_most_zero(vec x) { return at_least(all(0), x); }
 INLINE unsigned is_finite(vec x) { return at_most_zero(x - x); }
 INLINE vec nonnegative(vec x) { return if_less(x, all(0), all(0), x); }
 
+INLINE int any_needs(const vec *margin, const unsigned *unfinished)
+{
+    unsigned lanes = 0;
+    EACH lanes |= at_most_zero(margin[i]) & ~unfinished[i];
+    return lanes != 0;
+}
+
 // Horner's rule. The terms after the first two run as two chains in z^2, which halves the latency.
 #define HORNER(coefficient)                                                    \
     const vec square = z * z;                                                  \
@@ -112,13 +128,22 @@ INLINE void series(vec *table, int terms, const vec *nodes, int count)
     }
 }
 
-// exp(x) = 2^n exp(r), with r = x - n log(2) and n the nearest whole number to x / log(2).
+// exp(x) = 2^n exp(r), where r = x - n log(2). The first term left out is below 2^-57.
 INLINE vec vec_exp(vec x)
 {
     x = clamped(x, -746, 710);
+#if defined(AVX512)
+    // n is a multiple of 1/16, whose fraction picks a power of two from a table in two registers.
+    const vec shifted = fused(x, all(LOG2_INVERSE), all(0x1.8p48)), n = shifted - 0x1.8p48;
+    const vec r = fused(n, all(-LOG2_LOW), fused(n, all(-LOG2_HIGH), x));
+    const vec power = _mm512_permutex2var_pd(_mm512_load_pd(POWERS_OF_TWO), (__m512i)shifted,
+                                             _mm512_load_pd(POWERS_OF_TWO + 8));
+    return _mm512_scalef_pd(fused(power * r, horner_constant(INVERSE_FACTORIALS + 1, 7, r), power), n);
+#else
     const vec n = fused(x, all(LOG2_INVERSE), all(0x1.8p52)) - 0x1.8p52;
     const vec r = fused(n, all(-LOG2_LOW), fused(n, all(-LOG2_HIGH), x));
-    return scaled(horner_constant(INVERSE_FACTORIALS, EXP_TERMS, r), n);
+    return scaled(horner_constant(INVERSE_FACTORIALS, 14, r), n);
+#endif
 }
 
 INLINE vec vec_log(vec x)
