@@ -1,15 +1,22 @@
 """The routines that evaluators offer to their callers."""
 
-from collections.abc import Sequence
-
 from memvasicek.derivations.gradients import gradient
 from memvasicek.derivations.program import Routine
-from memvasicek.derivations.stable_bonds import bond_price, forward_rate, zero_yield
-from memvasicek.derivations.stable_options import bond_option, option_variance
+from memvasicek.derivations.stable_bonds import (
+    PAPER_FUNCTIONS,
+    bond_price,
+    forward_rate,
+    memory_decay,
+    zero_yield,
+)
+from memvasicek.derivations.stable_options import bond_option, option_covariance, option_variance
 
 QUANTITIES = (bond_price, zero_yield, forward_rate, option_variance, bond_option)
 
+# For the package's own use: options on coupon bonds, and `memory` from a history of rates.
+AUXILIARY = (option_covariance, memory_decay, PAPER_FUNCTIONS[0])
 
-def with_gradients(routines: Sequence[Routine] = QUANTITIES) -> tuple[Routine, ...]:
-    """The routines, and then the gradient of each."""
-    return (*routines, *map(gradient, routines))
+
+def with_gradients() -> tuple[Routine, ...]:
+    """The quantities, and then the gradient of each."""
+    return (*QUANTITIES, *map(gradient, QUANTITIES))

@@ -26,7 +26,7 @@ from memvasicek.derivations.stable_kernels import (
     moments,
     pair,
 )
-from memvasicek.derivations.symbols import PARAMETERS, a, b, memory, p, q, rate, sigma, t, tau
+from memvasicek.derivations.symbols import PARAMETERS, a, b, memory, p, q, rate, s, sigma, t, tau
 
 maturity, value = sp.symbols("maturity value")
 k, C, Pi, rest, variance, h = sp.symbols("k C Pi rest variance h")
@@ -154,4 +154,21 @@ PAPER_FUNCTIONS = (
     _of_the_paper(derived.C, Call((value,), annuity, (b, maturity - t))),
     _of_the_paper(derived.D, *_PAIR, Let(value, sigma * p * exp(-k * t) * M)),
     _of_the_paper(derived.v, *_PAIR, FILTER, Let(value, -sigma * (B + (q + p**2 * Pi) * M))),
+)
+
+L_then = sp.Symbol("L_then")
+
+# In terms of what is observed, d memory = -(q + p^2 Pi) memory dt + l dZ.
+memory_decay = Routine(
+    "memory_decay",
+    "The share of `memory` at time s that is left at time t, given the short rate's path.",
+    arguments=(*PARAMETERS, s, t),
+    requires=(b >= 0, sigma >= 0, q > 0, p + q > 0, s >= 0, t >= s),
+    steps=(
+        Let(k, p + q),
+        Call((L_then,), annuity, (2 * q, s)),
+        Call((L,), annuity, (2 * q, t)),
+        Let(value, exp(-q * (t - s)) * (2 * k + p**2 * L_then) / (2 * k + p**2 * L)),
+    ),
+    results={value: exp(q * (t - s)) * derived.Pi(t) / derived.Pi(s)},
 )

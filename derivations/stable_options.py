@@ -37,7 +37,6 @@ from memvasicek.derivations.stable_bonds import (
     FILTER,
     SORT_RATES,
     Pi,
-    h,
     k,
     log_bond_price,
     maturity,
@@ -45,53 +44,83 @@ from memvasicek.derivations.stable_bonds import (
     variance,
 )
 from memvasicek.derivations.stable_kernels import B, annuity, hi, int_BB, lo, pair, square
-from memvasicek.derivations.symbols import PARAMETERS, b, delta, memory, p, q, rate, sigma, t, theta
+from memvasicek.derivations.symbols import PARAMETERS, b, memory, p, q, rate, s, sigma, t, theta
 
-expiry = sp.Symbol("expiry")
-B_delta, N0, L_delta, beta, fast, N, J, K, learnt = sp.symbols(
-    "B_delta N0 L_delta beta fast N J K learnt"
-)
-int_fB, int_ff, int_gg, correction = sp.symbols("int_fB int_ff int_gg correction")
+expiry, second_maturity = sp.symbols("expiry second_maturity")
+fast, slow, K, learnt, correction = sp.symbols("fast slow K learnt correction")
+int_fB, int_ff, int_gg = sp.symbols("int_fB int_ff int_gg")
 least, middle, most, other, B_q, M_q = sp.symbols("least middle most other B_q M_q")
 
 _OPTION_DOMAIN = (*DOMAIN, expiry >= t, maturity >= expiry)
+
+_UP_TO_EXPIRY = (
+    *SORT_RATES,
+    FILTER,
+    Let(theta, expiry - t),
+    # With f = exp(-hi w), the moment equations run backwards add only positive terms.
+    Call((B, int_BB), square, (lo, hi, theta)),
+    Let(fast, exp(-hi * theta)),
+    Let(int_fB, B**2 / 2 + lo * int_BB),
+    Let(int_ff, fast * B + (hi + lo) * int_fB),
+    # For E[q, hi] and E[q, lo, hi], measure the three rates from the least.
+    Let(least, if_less(q, lo, q, lo)),
+    Let(other, if_less(q, lo, lo, q)),
+    Let(middle, if_less(other, hi, other, hi)),
+    Let(most, if_less(other, hi, hi, other)),
+    Call((B_q, M_q), pair, (middle - least, most - least, theta)),
+    Let(slow, exp(-least * theta)),
+    # Pi(expiry) = Pi(t) exp(-2 q theta) / (1 + learnt).
+    Call((K,), annuity, (2 * q, theta)),
+    Let(learnt, p**2 * Pi * K),
+)
+
+
+class _Bond:
+    """The names and steps that depend on a bond's maturity."""
+
+    def __init__(self, maturity: sp.Symbol, suffix: str = "") -> None:
+        names = [sp.Symbol(name + suffix) for name in ("B_delta", "N0", "L_delta", "h", "beta", "N", "J")]
+        B_delta, N0, L_delta, h, beta, N, J = names
+        self.N0, self.h, self.beta, self.N, self.J = N0, h, beta, N, J
+        self.steps = (
+            Call((B_delta, N0), pair, (lo, hi, maturity - expiry)),
+            Let(h, B_delta + q * N0),
+            Let(L_delta, B_delta + hi * N0),
+            Let(beta, if_less(b, k, q - b, -p) * L_delta),  # q - lo, without the rounding of k
+            Let(N, L_delta * B + N0 * fast),
+            Let(J, slow * (h * B_q + (h * (lo - least) + beta) * M_q)),
+        )
+
+
+def _covariance(x: _Bond, y: _Bond) -> tuple[Let, ...]:
+    mixed = x.h * y.beta + y.h * x.beta
+    return (
+        Let(int_gg, x.h * y.h * int_ff + mixed * int_fB + x.beta * y.beta * int_BB),
+        Let(correction, x.J * y.N + y.J * x.N0 * exp(-q * theta) + learnt * x.N * y.N),
+        Let(value, sigma**2 * (int_gg + p**2 * Pi * correction / (1 + learnt))),
+    )
+
+
+_FIRST, _SECOND = _Bond(maturity), _Bond(second_maturity, "_2")
 
 option_variance = Routine(
     "option_variance",
     "The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2.",
     arguments=(*PARAMETERS, expiry, maturity, t),
     requires=_OPTION_DOMAIN,
-    steps=(
-        *SORT_RATES,
-        FILTER,
-        Let(theta, expiry - t),
-        Let(delta, maturity - expiry),
-        Call((B_delta, N0), pair, (lo, hi, delta)),
-        Let(h, B_delta + q * N0),
-        Let(L_delta, B_delta + hi * N0),
-        # q - lo, from the parameters, since k is rounded.
-        Let(beta, if_less(b, k, q - b, -p) * L_delta),
-        # int g^2. With f = exp(-hi w), the moment equations run backwards add positive terms.
-        Call((B, int_BB), square, (lo, hi, theta)),
-        Let(fast, exp(-hi * theta)),
-        Let(int_fB, B**2 / 2 + lo * int_BB),
-        Let(int_ff, fast * B + (hi + lo) * int_fB),
-        Let(int_gg, h**2 * int_ff + beta * (2 * h * int_fB + beta * int_BB)),
-        # J = h E[q, hi] + beta E[q, lo, hi], with the three rates measured from the least.
-        Let(least, if_less(q, lo, q, lo)),
-        Let(other, if_less(q, lo, lo, q)),
-        Let(middle, if_less(other, hi, other, hi)),
-        Let(most, if_less(other, hi, hi, other)),
-        Call((B_q, M_q), pair, (middle - least, most - least, theta)),
-        Let(J, exp(-least * theta) * (h * B_q + (h * (lo - least) + beta) * M_q)),
-        # Pi(expiry) = Pi(t) exp(-2 q theta) / (1 + learnt).
-        Call((K,), annuity, (2 * q, theta)),
-        Let(learnt, p**2 * Pi * K),
-        Let(N, L_delta * B + N0 * fast),
-        Let(correction, (J * (N + N0 * exp(-q * theta)) + learnt * N**2) / (1 + learnt)),
-        Let(value, sigma**2 * (int_gg + p**2 * Pi * correction)),
-    ),
+    steps=(*_UP_TO_EXPIRY, *_FIRST.steps, *_covariance(_FIRST, _FIRST)),
     results={value: derived.Sigma2(t, expiry, maturity)},
+)
+
+_VOLATILITIES = [derived.v(s, end) - derived.v(s, expiry) for end in (maturity, second_maturity)]
+
+option_covariance = Routine(
+    "option_covariance",
+    "The covariance of the log prices of two bonds at the expiry, seen from t.",
+    arguments=(*PARAMETERS, expiry, maturity, second_maturity, t),
+    requires=(*_OPTION_DOMAIN, second_maturity >= expiry),
+    steps=(*_UP_TO_EXPIRY, *_FIRST.steps, *_SECOND.steps, *_covariance(_FIRST, _SECOND)),
+    results={value: sp.Function("integrate")(sp.Mul(*_VOLATILITIES), s, t, expiry)},
 )
 
 bond_option = Routine(

@@ -6,18 +6,47 @@ from typing import TYPE_CHECKING
 from memvasicek.numerics.model import Model
 
 if TYPE_CHECKING:
-    from memvasicek.numerics.certified import Reference, reference
+    from memvasicek.numerics.certified import Reference, reference, reference_many
+    from memvasicek.numerics.fit_result import Fit
+    from memvasicek.numerics.fitting import fit, fit_many
+    from memvasicek.numerics.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
+    from memvasicek.numerics.pricing import PDE, Formula, MonteCarlo, Price, price
 
-__all__ = ["Model", "Reference", "reference"]
+__all__ = [
+    "PDE",
+    "Bond",
+    "BondOption",
+    "CapFloor",
+    "Fit",
+    "Formula",
+    "Model",
+    "MonteCarlo",
+    "Payoff",
+    "Price",
+    "Reference",
+    "Swaption",
+    "fit",
+    "fit_many",
+    "price",
+    "reference",
+    "reference_many",
+]
 
 # Loaded on first use, so that pricing a bond imports nothing but NumPy.
-_LAZY = {"Reference": "certified", "reference": "certified"}
+_MODULES = {
+    "certified": ("Reference", "reference", "reference_many"),
+    "fit_result": ("Fit",),
+    "fitting": ("fit", "fit_many"),
+    "instruments": ("Bond", "BondOption", "CapFloor", "Payoff", "Swaption"),
+    "pricing": ("PDE", "Formula", "MonteCarlo", "Price", "price"),
+}
 
 
 def __getattr__(name: str) -> object:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"memvasicek.numerics.{_LAZY[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"memvasicek.numerics.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

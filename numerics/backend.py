@@ -15,7 +15,7 @@ import numpy as np
 
 _PIECE = 1 << 16  # fewer elements than this do not repay waking a thread
 _MOST_THREADS = 256
-_NAMES = ("bond_price", "zero_yield", "forward_rate", "option_variance", "bond_option")
+QUANTITIES = ("bond_price", "zero_yield", "forward_rate", "option_variance", "bond_option")
 
 
 class Kernel(NamedTuple):
@@ -102,7 +102,7 @@ def use(name: str) -> None:
     name = choices[0] if not name or (name == "compiled" and choices[1:]) else name
     if name not in choices:
         raise ValueError(f"MEMVASICEK_BACKEND = {name!r} is not available here: use {', '.join(choices)}")
-    for key in _NAMES:
+    for key in QUANTITIES:
         if name == "numpy":
             KERNELS[key] = Kernel(name, partial(_by_numpy, key), lambda *_: None)
         else:

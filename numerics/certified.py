@@ -1,18 +1,20 @@
 """Certified reference values: correct digits with a rigorous enclosure."""
 
 import math
-import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import arb, fmpq
 
 from memvasicek.numerics import balls
-from memvasicek.numerics.domain import DomainError
+from memvasicek.numerics.domain import as_count
 from memvasicek.numerics.enclosures import enclose
 from memvasicek.numerics.generated import mpmath_evaluator
+from memvasicek.numerics.parallel import in_order
 from memvasicek.numerics.quantities import canonical, exact_inputs
 
 MOST_DIGITS = 10_000
@@ -47,12 +49,9 @@ class Reference:
         return self._decimals._asdict()
 
 
-def check_digits(digits: int) -> None:
+def checked_digits(digits: int) -> int:
     """Refuse a number of digits that is out of range."""
-    is_whole = isinstance(digits, numbers.Integral) and not isinstance(digits, bool)
-    if not (is_whole and 1 <= digits <= MOST_DIGITS):
-        rule = f"a whole number from 1 to {MOST_DIGITS}"
-        raise DomainError("digits", f"digits must be {rule}, not {digits!r:.60}")
+    return as_count("digits", digits, 1, MOST_DIGITS)
 
 
 def reference(
@@ -70,8 +69,7 @@ def reference(
     >>> print(reference("l", digits=20, p="0.034", q="0.12", t=1))
     0.91345324836352259441
     """
-    check_digits(digits)
-    name, digits = canonical(quantity, kind), int(digits)
+    name, digits = canonical(quantity, kind), checked_digits(digits)
     exact = exact_inputs(name, inputs)
     rationals = {key: fmpq(x.numerator, x.denominator) for key, x in exact.items()}
     bits = math.ceil(digits * math.log2(10)) + 16
@@ -85,6 +83,17 @@ def reference(
                 ends = (balls.to_mpf(x) for x in (ball, ball.lower(), ball.upper()))
                 return Reference(next(ends), next(ends), next(ends), digits, decimals)
     raise ArithmeticError(f"{name} loses more than {_GUARD_BITS[-1]} bits to cancellation here")
+
+
+def reference_many(
+    points: Iterable[Mapping[str, Any]], digits: int = 30, executor: Executor | None = None
+) -> list[Reference]:
+    """`reference` for a table of points, each with its `quantity` and its inputs."""
+    return list(in_order(partial(_at_point, checked_digits(digits)), points, executor, chunk=16))
+
+
+def _at_point(digits: int, point: Mapping[str, Any]) -> Reference:
+    return reference(**{"digits": digits, **point})
 
 
 def _cross_check(name: str, exact: Mapping[str, Fraction], ball: arb, bits: int) -> None:

@@ -30,25 +30,20 @@ class Exercise:
 
 @dataclass(frozen=True)
 class Contract:
-    """Fixed flows, plus European options."""
+    """Fixed flows, plus European options; or, if `is_bermudan`, the right to take one option."""
 
     flows: Flows = ()
     options: tuple[Exercise, ...] = ()
+    is_bermudan: bool = False
 
 
 class Estimate(NamedTuple):
-    """A numerical price and its estimated error."""
+    """A price, its estimated error, and any reason to doubt that estimate."""
 
     value: float
     error: float
+    doubt: str = ""
 
-
-def zero_bond(maturity: float) -> Contract:
-    """A zero-coupon bond."""
-    return Contract(flows=((maturity, 1.0),))
-
-
-def bond_option(expiry: float, maturity: float, strike: float, kind: str = "call") -> Contract:
-    """A European call or put on a zero-coupon bond."""
-    side = 1.0 if kind == "call" else -1.0
-    return Contract(options=(Exercise(expiry, ((expiry, -side * strike), (maturity, side))),))
+    def meets(self, tolerance: float) -> bool:
+        """Whether the relative error is within the tolerance. 1e-15 of the face value always is."""
+        return not self.doubt and self.error <= tolerance * abs(self.value) + 1e-15

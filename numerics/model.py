@@ -1,6 +1,7 @@
 """The model's public face: prices, yields and option values in double precision."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
@@ -8,8 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memvasicek.numerics.backend import KERNELS
+from memvasicek.numerics.backend import KERNELS, QUANTITIES
 from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays, side_of
+
+if TYPE_CHECKING:
+    import datetime
+    from os import PathLike
+
+    from memvasicek.numerics.generated.numpy_evaluator import Gradient
+    from memvasicek.numerics.histories import Paths
 
 Real: TypeAlias = Any  # a float, or an array of floats with the broadcast shape of the arguments
 
@@ -108,6 +116,50 @@ class Model:
             memory=memory,
         )
 
+    def sensitivities(self, quantity: str, *arguments: ArrayLike, **named: Any) -> "Gradient":
+        """A quantity's derivatives in `rate`, `memory`, a, b, sigma, p and q, as named fields.
+
+        `quantity` names one of the five methods above, and the other arguments are that method's.
+
+        >>> round(Model(0.1, 2, 0.1, 0, 1).sensitivities("forward_rate", maturity=0, rate=0.03).rate, 9)
+        1.0
+        """
+        from memvasicek.numerics.generated import numpy_evaluator
+
+        if quantity not in QUANTITIES:
+            raise ValueError(f"quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r:.60}")
+        call = inspect.signature(getattr(self, quantity)).bind(*arguments, **named)
+        kind = {"kind": call.arguments.pop("kind")} if "kind" in call.arguments else {}
+        values = self._as_arrays(call.arguments)
+        check_arrays({"t": np.zeros(())} | values)
+        found = getattr(numpy_evaluator, f"{quantity}_gradient")(**values, **kind)
+        return numpy_evaluator.Gradient(*(x if x.ndim else float(x) for x in found))
+
+    def simulate(
+        self, times: ArrayLike, rate: float, paths: int = 1000, t: float = 0.0, memory: float = 0.0, seed: int = 0
+    ) -> "Paths":
+        """Independent paths from the state at t. They are exact in law, however far apart the times."""
+        from memvasicek.numerics import histories
+
+        return histories.simulate(self._parameters, times, rate, paths, t, memory, seed)
+
+    def memory_from_history(self, times: ArrayLike, rates: ArrayLike, memory: float = 0.0) -> float:
+        """`memory` at the last time, from observed short rates, by Lemma 5.1.
+
+        The argument `memory` is its value at the first time, which is 0 at time 0. Between
+        observations the rate is taken to be linear.
+        """
+        from memvasicek.numerics import histories
+
+        return histories.memory_from_history(self._parameters, times, rates, memory)
+
+    @classmethod
+    def load(cls, path: "str | PathLike[str]", date: "str | datetime.date | None" = None) -> "Model":
+        """The model of a saved fit: that of the date, or the latest. `Fit.load` gives the rate too."""
+        from memvasicek.numerics.fit_result import Fit
+
+        return Fit.load(path, date).model
+
     def memory_from_u(self, u: ArrayLike, t: ArrayLike) -> Real:
         """`memory` from the paper's state u(t)."""
         return self._evaluate(partial(_grown, -1), u=u, t=t)
@@ -116,10 +168,13 @@ class Model:
         """The paper's state u(t) from `memory`. It overflows to infinity at late t."""
         return self._evaluate(partial(_grown, 1), memory=memory, t=t)
 
+    def _as_arrays(self, arguments: Mapping[str, ArrayLike]) -> dict[str, Real]:
+        given = {**dict(zip(PARAMETERS, self._parameters, strict=True)), **arguments}
+        return {name: as_real(name, value) for name, value in given.items()}
+
     def _evaluate(self, function: Callable[..., tuple[Real, bool]], **arguments: ArrayLike) -> Real:
         """The arguments are checked here only if the function cannot vouch for them."""
-        given = dict(zip(PARAMETERS, self._parameters, strict=True)) | arguments
-        values = {name: as_real(name, value) for name, value in given.items()}
+        values = self._as_arrays(arguments)
         try:
             result, is_valid = function(*values.values())
         except ValueError:

@@ -1,121 +1,62 @@
 """Monte Carlo prices from the SDE alone: seeded, antithetic, and in batches of fixed size.
 
-Batch n draws from the stream (seed, n), so neither memory nor the result depends on how many
-batches run, or where.
+Batch n draws from the stream (seed, n), and batches are merged in order. So memory does not grow
+with the paths, and the result does not depend on where the batches run.
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from memvasicek.numerics.contract import Contract, Estimate, Exercise
-from memvasicek.numerics.dynamics import Array, Dynamics, State, Transition
+from memvasicek.numerics.dynamics import Array, Dynamics, State
+from memvasicek.numerics.parallel import in_order
+from memvasicek.numerics.paths import ExactPaths, antithetic, generator
 
-BATCH = 1 << 14  # antithetic pairs
+_BATCH = 1 << 13  # antithetic pairs at a time
+_TASK = 16 * _BATCH  # pairs that an executor is given at a time
+PATHS_PER_TASK = 2 * _TASK
 
-
-def generator(seed: int, batch: int) -> np.random.Generator:
-    """The random numbers of one batch."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(batch,)))
-
-
-def _antithetic(rng: np.random.Generator, rows: int, pairs: int) -> Array:
-    normals = rng.standard_normal((rows, pairs))
-    return np.concatenate([normals, -normals], axis=1)
-
-
-@dataclass(frozen=True)
-class ExactPaths:
-    """Paths of (rate, memory, area) at some dates, by exact Gaussian steps."""
-
-    dynamics: Dynamics
-    state: State
-    dates: tuple[float, ...]
-
-    @cached_property
-    def _transitions(self) -> list[Transition]:
-        return [self.dynamics.transition(*span) for span in pairwise((self.state.t, *self.dates))]
-
-    def sample(self, rng: np.random.Generator, pairs: int) -> Iterator[tuple[Array, Array, Array]]:
-        """The state at each date. Path i and path i + pairs are mirror images."""
-        rate, memory, area = (
-            np.full(2 * pairs, x) for x in (self.state.rate, self.state.memory, 0.0)
-        )
-        for mean, root in self._transitions:
-            z = _antithetic(rng, 3, pairs)
-            # Sums are written out, since a BLAS may order them differently on another machine.
-            rate, memory, step = (
-                m[0] * rate + m[1] * memory + m[2] + r[0] * z[0] + r[1] * z[1] + r[2] * z[2]
-                for m, r in zip(mean, self.dynamics.noise_units[:, None] * root, strict=True)
-            )
-            area = area + step
-            yield rate, memory, area
-
-
-@dataclass(frozen=True)
-class SteppedPaths(ExactPaths):
-    """The same by small time steps, straight from Definition 2.1 and the SDE (2.4).
-
-    Integrals in dt use the trapezoidal rule and the one in dW the midpoint rule, so the bias is
-    of second order in the step.
-    """
-
-    steps_per_year: int = 250
-
-    def sample(self, rng: np.random.Generator, pairs: int) -> Iterator[tuple[Array, Array, Array]]:
-        a, b, sigma, p, q = (getattr(self.dynamics, name) for name in ("a", "b", "sigma", "p", "q"))
-        # p * memory is the inner integral of (2.2).
-        rate, memory, area = (
-            np.full(2 * pairs, x) for x in (self.state.rate, self.state.memory, 0.0)
-        )
-        for start, end in pairwise((self.state.t, *self.dates)):
-            steps = math.ceil((end - start) * self.steps_per_year)
-            for step in range(steps):
-                dt = (end - start) / steps
-                dW = math.sqrt(dt) * _antithetic(rng, 1, pairs)[0]
-                decay, l = math.exp(-(p + q) * dt / 2), self.dynamics.l(start + (step + 0.5) * dt)
-                new_memory = decay * (decay * memory + l * dW)
-                dZ = dW - p * (memory + new_memory) * dt / 2
-                new_rate = (rate + (a - b * rate / 2) * dt + sigma * dZ) / (1 + b * dt / 2)
-                rate, memory, area = new_rate, new_memory, area + (rate + new_rate) * dt / 2
-            yield rate, memory, area
+_PILOT_PAIRS, _PILOT_STREAM = 1 << 15, 1 << 62  # the paths on which a Bermudan's policy is learnt
+_FEWEST_PAYING = 100  # pairs, for a standard error to mean something
 
 
 class Tally(NamedTuple):
-    """The count, mean and sum of squared deviations of some samples."""
+    """The count, mean and sum of squared deviations of some samples, and how many are not 0."""
 
     pairs: int = 0
     mean: float = 0.0
     squares: float = 0.0
+    paying: int = 0
 
     def merged(self, other: "Tally") -> "Tally":
         """The tally of both sets of samples, by Chan's update."""
         pairs, gap = self.pairs + other.pairs, other.mean - self.mean
         squares = self.squares + other.squares + gap * gap * self.pairs * other.pairs / pairs
-        return Tally(pairs, self.mean + gap * (other.pairs / pairs), squares)
-
-    @property
-    def estimate(self) -> Estimate:
-        """The mean and its standard error."""
-        return Estimate(self.mean, math.sqrt(self.squares / (self.pairs * (self.pairs - 1))))
+        return Tally(pairs, self.mean + gap * (other.pairs / pairs), squares, self.paying + other.paying)
 
 
 class Simulation:
     """A contract's discounted payments on simulated paths."""
 
-    def __init__(self, paths: ExactPaths, contract: Contract) -> None:
-        self.paths, self.contract = paths, contract
+    def __init__(self, paths: ExactPaths, contract: Contract, seed: int) -> None:
+        self.paths, self.contract, self.seed = paths, contract, seed
+        dynamics, state = paths.dynamics, paths.state
         # The bonds under an option are priced by the numerical transition moments, too.
         self._bonds = {
-            (option.date, date): paths.dynamics.log_discount(option.date, date)
+            (option.date, date): dynamics.log_discount(option.date, date)
             for option in contract.options
             for date, _ in option.flows
         }
+        self._law = {date: dynamics.transition(state.t, date) for date in paths.dates}
+        self._policy: dict[float, Array] = {}
+        if contract.is_bermudan:
+            self._learn_policy()
 
     def _underlying(self, option: Exercise, rate: Array, memory: Array) -> Array:
         value = np.zeros_like(rate)
@@ -124,26 +65,61 @@ class Simulation:
             value += amount * np.exp(c[0] * rate + c[1] * memory + c[2])
         return value
 
-    def batch(self, seed: int, index: int, pairs: int) -> Tally:
-        """The tally of one batch. An antithetic pair is one sample."""
+    def _features(self, date: float, rate: Array, memory: Array) -> list[Array]:
+        """The monomials up to degree 3 in the standardised state."""
+        (mean, root), state = self._law[date], self.paths.state
+        centre = mean @ (state.rate, state.memory, 1)
+        spread = self.paths.dynamics.noise_units * np.linalg.norm(root, axis=1)
+        x, y = ((z - centre[i]) / (spread[i] or 1) for i, z in enumerate((rate, memory)))
+        return [x**i * y**j for i in range(4) for j in range(4 - i)]
+
+    def _takes(self, date: float, value: Array, rate: Array, memory: Array) -> Array:
+        """Where a Bermudan is exercised: where that is worth more than waiting is estimated to be."""
+        waiting = sum(c * f for c, f in zip(self._policy[date], self._features(date, rate, memory), strict=True))
+        return np.asarray(value > np.maximum(waiting, 0))
+
+    def _learn_policy(self) -> None:
+        """Longstaff and Schwartz's regression, on paths of its own so that prices are lower bounds."""
+        states = list(self.paths.sample(antithetic(generator(self.seed, _PILOT_STREAM), _PILOT_PAIRS)))
+        paid = np.zeros(2 * _PILOT_PAIRS)
+        for option, (rate, memory, area) in zip(self.contract.options[::-1], states[::-1], strict=True):
+            value, discount = self._underlying(option, rate, memory), np.exp(-area)
+            features = np.array(self._features(option.date, rate, memory)).T[value > 0]
+            self._policy[option.date] = np.linalg.lstsq(features, (paid / discount)[value > 0], 1e-9)[0]
+            paid = np.where(self._takes(option.date, value, rate, memory), value * discount, paid)
+
+    def _batch(self, index: int, pairs: int) -> Tally:
+        """An antithetic pair is one sample."""
         total = np.zeros(2 * pairs)
-        states = self.paths.sample(generator(seed, index), pairs)
+        states = self.paths.sample(antithetic(generator(self.seed, index), pairs))
         for date, (rate, memory, area) in zip(self.paths.dates, states, strict=True):
-            paid = sum(amount for when, amount in self.contract.flows if when == date) + sum(
-                option.payment(self._underlying(option, rate, memory), rate, memory)
-                for option in self.contract.options
-                if option.date == date
-            )
+            paid = np.full(2 * pairs, sum(x for when, x in self.contract.flows if when == date), float)
+            for option in (option for option in self.contract.options if option.date == date):
+                value = self._underlying(option, rate, memory)
+                if self.contract.is_bermudan:
+                    value *= self._takes(date, value, rate, memory) * (total == 0)
+                paid += option.payment(value, rate, memory)
             total += paid * np.exp(-area)
         samples = (total[:pairs] + total[pairs:]) / 2
         mean = samples.mean()
-        return Tally(pairs, float(mean), float(np.square(samples - mean).sum()))
+        return Tally(pairs, float(mean), float(np.square(samples - mean).sum()), int(np.count_nonzero(samples)))
 
+    def task(self, all_pairs: int, first: int) -> Tally:
+        """The batches of one task."""
+        starts = range(first, min(first + _TASK, all_pairs), _BATCH)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return reduce(Tally.merged, (self._batch(n // _BATCH, min(_BATCH, all_pairs - n)) for n in starts))
 
-def batch_sizes(paths: int) -> Iterable[int]:
-    """The number of pairs in each batch."""
-    pairs = (paths + 1) // 2
-    return (min(BATCH, pairs - done) for done in range(0, pairs, BATCH))
+    def estimate(self, tally: Tally) -> Estimate:
+        """The mean and its standard error, unless the sample cannot be trusted to show that."""
+        sigma, doubt = self.paths.dynamics.sigma, ""
+        # A lognormal's sample variance settles only after some exp(4 variance) samples.
+        variance = max((sigma**2 * law.root[2] @ law.root[2] for law in self._law.values()), default=0)
+        if 4 * variance > math.log(tally.pairs):
+            doubt = "the discount factor varies too widely for so few paths"
+        elif variance and tally.paying < _FEWEST_PAYING:
+            doubt = f"only {tally.paying} pairs of paths paid anything"
+        return Estimate(tally.mean, math.sqrt(tally.squares / (tally.pairs * (tally.pairs - 1))), doubt)
 
 
 def price(
@@ -152,12 +128,21 @@ def price(
     state: State,
     paths: int,
     seed: int,
+    *,
     scheme: type[ExactPaths] = ExactPaths,
+    tolerance: float | None = None,
+    executor: Executor | None = None,
+    advance: Callable[[], None] | None = None,
 ) -> Estimate:
-    """The mean of the discounted payments over `paths` paths, and its standard error."""
+    """The mean over `paths` paths, or over fewer if the standard error meets a tolerance first."""
     dates = {date for date, _ in contract.flows} | {option.date for option in contract.options}
-    simulation = Simulation(scheme(dynamics, state, tuple(sorted(dates))), contract)
-    tally = Tally()
-    for index, pairs in enumerate(batch_sizes(paths)):
-        tally = tally.merged(simulation.batch(seed, index, pairs))
-    return tally.estimate
+    simulation = Simulation(scheme(dynamics, state, tuple(sorted(dates))), contract, seed)
+    pairs, tally = (paths + 1) // 2, Tally()
+    with closing(in_order(partial(simulation.task, pairs), range(0, pairs, _TASK), executor)) as tasks:
+        for part in tasks:
+            tally = tally.merged(part)
+            if advance:
+                advance()
+            if tolerance and simulation.estimate(tally).meets(tolerance):
+                break
+    return simulation.estimate(tally)

@@ -10,8 +10,7 @@ from scipy.linalg.lapack import dgtsv
 
 from memvasicek.numerics.dynamics import Array
 from memvasicek.numerics.pde_frame import Frame
-
-_BISECTIONS = 24  # of a cell that holds a kink or a jump
+from memvasicek.numerics.quadrature import cell_means
 
 
 class _Operator:
@@ -94,23 +93,4 @@ class Grid:
             values = u[:, cell] + offset * (slope[:, cell] + offset * curve[:, cell])
             return f(values, along[cell] + offset * (self.z[1] - self.z[0]), across[cell])
 
-        return _adaptive_means(at, along.size).reshape(self.z.size, self.z.size)
-
-
-def _adaptive_means(at: Callable[[NDArray[np.intp], Array], Array], cells: int) -> Array:
-    """Integrate at(cell, offset) over offsets from -1/2 to 1/2, by adaptive Simpson's rule."""
-    total = np.zeros(cells)
-    cell, left, width = np.arange(cells), np.full(cells, -0.5), 1.0
-    for depth in range(_BISECTIONS + 1):
-        f = [at(cell, left + width * i / 4) for i in range(5)]
-        fine = (f[0] + 4 * f[1] + 2 * f[2] + 4 * f[3] + f[4]) * width / 12
-        coarse = (f[0] + 4 * f[2] + f[4]) * width / 6
-        rough = np.abs(fine - coarse) > 1e-7 * np.abs(f).max(axis=0) * width
-        # A function that is rough everywhere gains nothing from bisection.
-        rough &= depth < _BISECTIONS and rough.sum() <= 2 * cells
-        total += np.bincount(cell[~rough], fine[~rough], cells)
-        if not rough.any():
-            break
-        width /= 2
-        cell, left = np.tile(cell[rough], 2), np.concatenate([left[rough], left[rough] + width])
-    return total
+        return cell_means(at, along.size, 1e-7).reshape(self.z.size, self.z.size)

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from memvasicek.numerics import monte_carlo, pde
+from memvasicek.numerics import monte_carlo, paths, pde
 from memvasicek.numerics.certified import reference
-from memvasicek.numerics.contract import Contract, Estimate, bond_option, zero_bond
+from memvasicek.numerics.contract import Contract, Estimate
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.dynamics import Dynamics, State
+from memvasicek.numerics.instruments import Bond, BondOption
 from memvasicek.numerics.model import Model
 from memvasicek.proofs_check.prover import Judgement, Verdict
 
@@ -35,8 +36,8 @@ PAPER_STRIKE, LIVE_STRIKE = "0.3", "0.98"
 _STANDARD_ERRORS = 4  # a true value is missed once in 16,000 seeds
 _SEED = 2015
 _SCHEMES = (
-    ("Monte Carlo, exact steps", monte_carlo.ExactPaths, 1_000_000),
-    ("Monte Carlo, 250 steps a year", monte_carlo.SteppedPaths, 50_000),
+    ("Monte Carlo, exact steps", paths.ExactPaths, 1_000_000),
+    ("Monte Carlo, 250 steps a year", paths.SteppedPaths, 50_000),
 )
 
 
@@ -54,9 +55,8 @@ class Example(NamedTuple):
     def contract(self) -> Contract:
         """The payments."""
         x = self.inputs
-        if "strike" in x:
-            return bond_option(x["expiry"], x["maturity"], x["strike"])
-        return zero_bond(x["maturity"])
+        bond = Bond(x["maturity"])
+        return (BondOption(bond, x["expiry"], x["strike"]) if "strike" in x else bond).contract(0.0)
 
     def by_formula(self) -> float:
         """The price from the double-precision evaluator."""
@@ -93,11 +93,11 @@ def _row(
 def compare(case: str, inputs: Mapping[str, str], engines: Example) -> list[dict[str, str]]:
     """Table rows that set each engine's price beside the certified one."""
     certified = reference("call" if "strike" in inputs else "bond_price", 30, kind=None, **inputs)
-    results = {"formula, doubles": (engines.by_formula(), 1e-14), "PDE": engines.by_pde()}
-    for name, scheme, paths in _SCHEMES:
+    results = {"formula, doubles": (engines.by_formula(), 1e-14), "PDE": engines.by_pde()[:2]}
+    for name, scheme, count in _SCHEMES:
         state = State(engines.inputs["rate"])
-        value, error = monte_carlo.price(
-            engines.dynamics, engines.contract, state, paths, _SEED, scheme
+        value, error, _ = monte_carlo.price(
+            engines.dynamics, engines.contract, state, count, _SEED, scheme=scheme
         )
         results[name] = value, _STANDARD_ERRORS * error
     rows = [_row(case, "formula, certified", str(certified))]
@@ -113,7 +113,7 @@ def judge_rows(rows: list[dict[str, str]]) -> Judgement:
     agree = all(row["agrees"] != "no" for row in rows)
     working = (
         f"allowed: the PDE's own estimate, and {_STANDARD_ERRORS} standard errors of Monte Carlo",
-        *(f"{name}: {paths:,} paths, seed {_SEED}" for name, _, paths in _SCHEMES),
+        *(f"{name}: {count:,} paths, seed {_SEED}" for name, _, count in _SCHEMES),
     )
     return Judgement(Verdict.NUMERIC if agree else Verdict.UNDECIDED, working, table=tuple(rows))
 

@@ -13,6 +13,7 @@ from support import BOND, ROOT, evaluate, flags
 
 from memvasicek.files import text as text_files
 from memvasicek.files.numerals import NumberStyle
+from memvasicek.numerics.whole_files import write_text
 
 PLAIN = "a,b,sigma,p,q,maturity,rate\n0.12,1.9,0.35,0.034,0.12,1,0.025\n"
 PRICE = "0.96070751670713981471"
@@ -125,7 +126,7 @@ def test_size_limits(refused):
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     (tmp_path / "kept").write_text("old")
     with pytest.raises(UnicodeEncodeError):
-        text_files.write_text(tmp_path / "kept", "new \udc80")
+        write_text(tmp_path / "kept", "new \udc80")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

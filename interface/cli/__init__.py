@@ -13,6 +13,8 @@ from memvasicek.cli.check import check
 from memvasicek.cli.conform import conform
 from memvasicek.cli.export import export
 from memvasicek.cli.output import Status, note
+from memvasicek.cli.fit import fit
+from memvasicek.cli.price import price
 from memvasicek.cli.reference import reference
 from memvasicek.cli.verify import verify
 from memvasicek.numerics import backend
@@ -25,6 +27,8 @@ app.command(context_settings={"ignore_unknown_options": True})(
 app.command()(reference)
 app.command()(conform)
 app.command()(export)
+app.command()(price)
+app.command()(fit)
 
 
 @app.callback(invoke_without_command=True)

@@ -7,6 +7,7 @@ import typer
 
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
+from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.tables import as_csv, as_json
 
 _Number = Annotated[
@@ -44,18 +45,21 @@ def reference(
     out: Annotated[
         Path | None, typer.Option(help="Write here; as JSON if it ends in .json.", dir_okay=False)
     ] = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
     json: AsJson = False,
 ) -> Status:
     """Certified digits of a quantity, at one point or for a table of points."""
     from memvasicek.files.points import FORMAT_VERSION, read_points
     from memvasicek.numerics import certified
+    from memvasicek.numerics.parallel import in_order
     from memvasicek.numerics.quantities import INPUTS, canonical
     from memvasicek.reporting import reference_tables as tables
 
     given = zip(INPUTS, (a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory), strict=True)
     flags = {name: text for name, text in given if text is not None}
     json = json or (out is not None and out.suffix.lower() == ".json")
-    certified.check_digits(digits)
+    certified.checked_digits(digits)
     name = None if quantity is None else canonical(quantity, kind)
     head = {"format_version": FORMAT_VERSION, "digits": digits}
 
@@ -79,7 +83,8 @@ def reference(
     else:
         raise ValueError("name a quantity such as bond-price, or give --input or --standard")
 
-    results = output.tracked(map(tables.certify, requests), "Certifying", len(requests))
-    rows = tables.filled(records, requests, results)
+    with executor_for(workers, scheduler) as executor:
+        results = in_order(tables.certify, requests, executor, chunk=16)
+        rows = tables.filled(records, requests, output.tracked(results, "Certifying", len(requests)))
     output.deliver(as_json(head | {"rows": rows}) if json else as_csv(rows, FORMAT_VERSION), out)
     return Status.SUCCESS

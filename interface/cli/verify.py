@@ -9,7 +9,7 @@ import typer
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.files.tables import as_json
-from memvasicek.files.text import write_text
+from memvasicek.numerics.whole_files import write_text
 
 _DEFAULT_FOLDER = Path("memvasicek-report")
 

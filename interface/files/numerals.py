@@ -50,6 +50,11 @@ class NumberStyle(NamedTuple):
                 doubtful.update(set(parts["digits"]) & {".", ","})
         return cls(frozenset(marks or ("," if delimiter == ";" and "," in doubtful else ".")))
 
+    def is_number(self, cell: str) -> bool:
+        """Whether the cell is a number with either decimal mark."""
+        parts = _parts(cell)
+        return bool(parts and _possible_marks(parts["digits"]))
+
     def number(self, cell: str) -> str | None:
         """The cell as a plain decimal with a point, or None if it is not a number."""
         if isinstance(cell, Numeral):

@@ -1,4 +1,4 @@
-"""The one reader of tables: delimited text, workbooks and JSON, as rows of cells."""
+"""The one reader of tables: delimited text, workbooks, JSON and XML, as rows of cells."""
 
 import csv
 import datetime
@@ -13,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from defusedxml import ElementTree
 from python_calamine import CalamineWorkbook
 
 from memvasicek.files.numerals import NumberStyle, Numeral
@@ -37,11 +38,12 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table. `source` names the file and, in a workbook, the sheet."""
+    """One table. `source` names its file and, in a workbook, its `name`."""
 
     source: str
     rows: Sequence[Row]
     delimiter: str = ""
+    name: str = ""
 
     @cached_property
     def style(self) -> NumberStyle:
@@ -61,9 +63,8 @@ def read_sheets(path: Path) -> list[Sheet]:
         sheets = _workbook(data, path)
     else:
         text = decode(data, path)
-        sheets = [
-            _json(text, path) if re.match(r'\s*(\[\s*)?\{\s*"', text) else _delimited(text, path)
-        ]
+        is_json, is_xml = re.match(r'\s*(\[\s*)?\{\s*"', text), re.match(r"\s*<[?!\w]", text)
+        sheets = [(_json if is_json else _xml if is_xml else _delimited)(text, path)]
     if not any(sheet.rows for sheet in sheets):
         raise ValueError(f"{path} is empty")
     return sheets
@@ -119,12 +120,12 @@ def _workbook(data: bytes, path: Path) -> list[Sheet]:
     except Exception as error:  # each layer of a damaged workbook has its own exceptions
         raise ValueError(f"{path} is not a workbook that can be read: {error}") from None
     return [
-        Sheet(f"{path}, sheet {name!r}", _rows(enumerate(table, start=1), path))
+        Sheet(f"{path}, sheet {name!r}", _rows(enumerate(table, start=1), path), name=name)
         for name, table in tables.items()
     ]
 
 
-def from_records(records: Sequence[Mapping[str, object]], path: Path) -> Sheet:
+def _from_records(records: Sequence[Mapping[str, object]], path: Path) -> Sheet:
     """A table with one column for each key. The rows are numbered as the records are."""
     names = list(dict.fromkeys(name for record in records for name in record))
     table = ([record.get(name) for name in names] for record in records)
@@ -144,7 +145,24 @@ def _json(text: str, path: Path) -> Sheet:
         raise ValueError(f"{path} is not valid JSON: {error}") from None
     if not all(isinstance(record, dict) for record in records):
         raise ValueError(f"{path} is JSON, but not a list of rows with named fields")
-    return from_records(records, path)
+    return _from_records(records, path)
+
+
+def _xml(text: str, path: Path) -> Sheet:
+    """The records are the kind of element that holds the most values, in its children or attributes."""
+    try:
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text), forbid_dtd=True)
+    except (ElementTree.ParseError, ValueError) as error:
+        raise ValueError(f"{path} is a web page, or XML that cannot be read: {error}") from None
+    kinds: dict[str, list[dict[str, object]]] = {}
+    for element in root.iter():
+        fields = {child.tag: child.text for child in element if len(child) == 0} or element.attrib
+        kinds.setdefault(element.tag, []).append({name.rpartition("}")[2]: x for name, x in fields.items()})
+
+    def size(records: list[dict[str, object]]) -> int:
+        return sum(bool(x) for record in records if len(record) > 1 for x in record.values())
+
+    return _from_records(max(kinds.values(), key=size), path)
 
 
 def _delimiter(lines: Sequence[str]) -> str:

@@ -1,7 +1,6 @@
-"""Files as bytes and as text."""
+"""Users' files as bytes and as text."""
 
 import codecs
-import os
 import re
 import sys
 from pathlib import Path
@@ -44,18 +43,3 @@ def decode(data: bytes, path: Path) -> str:
         if "\0" not in text and (encoding != "cp932" or _JAPANESE.search(text)):
             return re.sub("\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
     raise ValueError(f"{path} is not a text file or a workbook that can be read")
-
-
-def write_text(path: Path, text: str) -> None:
-    """Write the file whole or not at all, making its folder if need be."""
-    if path.exists() and not path.is_file():  # a device, a pipe, or an error to report
-        path.write_text(text, encoding="utf-8", newline="")
-        return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        draft.write_text(text, encoding="utf-8", newline="")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""Figures as SVG text that is the same on every run."""
+"""Figures that are the same on every run."""
 
 import io
 from typing import NamedTuple
@@ -30,9 +30,15 @@ def panels(*heights: float, columns: int = 1, width: float = 6.6) -> tuple[Figur
     return figure, list(grid.flat)
 
 
-def as_svg(figure: Figure) -> str:
-    """The figure's SVG, with no date and no random names."""
-    out = io.StringIO()
+def rendered(figure: Figure, kind: str) -> bytes:
+    """The figure as svg, png or pdf, with no date and no random names."""
+    out = io.BytesIO()
+    blank = {"svg": ("Date", "Creator"), "png": ("Software",), "pdf": ("CreationDate",)}[kind]
     with matplotlib.rc_context({"svg.hashsalt": "memvasicek"}):
-        figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
+        figure.savefig(out, format=kind, dpi=150, metadata=dict.fromkeys(blank))
     return out.getvalue()
+
+
+def as_svg(figure: Figure) -> str:
+    """The figure's SVG."""
+    return rendered(figure, "svg").decode()

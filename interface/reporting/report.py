@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Callable
+from functools import partial
 
 import jinja2
 import sympy as sp
@@ -11,15 +12,17 @@ from markupsafe import Markup
 
 from memvasicek.derivations.closed_forms import Branch, closed_forms
 from memvasicek.files.tables import as_json
+from memvasicek.proofs_check import treasury
 from memvasicek.proofs_check.ledger import SECTIONS, notation
-from memvasicek.reporting import example_figures
+from memvasicek.reporting import paper_figures
 from memvasicek.reporting.drawing import Drawing
 from memvasicek.reporting.records import Record
 
 # Each figure goes with a claim.
 _FIGURES: tuple[tuple[str, Callable[[], Drawing]], ...] = (
-    ("5.example-4", example_figures.figure_1),
-    ("5.example-5", example_figures.figure_2),
+    ("5.example-4", paper_figures.figure_1),
+    ("5.example-5", paper_figures.figure_2),
+    *(("6.beats-vasicek", partial(paper_figures.fitted_curves, day)) for day in treasury.DAYS),
 )
 
 

@@ -490,34 +490,34 @@ def _square(lo: Real, hi: Real, s: Real) -> tuple[Real, Real]:
 def _option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> Real:
     """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2.
 
-    At most 484 operations.
+    At most 487 operations.
     """
     k = p + q
     lo = (b if b < k else k)
     hi = (k if b < k else b)
     Pi = _filter_variance(p, q, t)
     theta = expiry - t
-    delta = maturity - expiry
-    B_delta, N0 = _pair(lo, hi, delta)
-    h = B_delta + N0 * q
-    L_delta = B_delta + N0 * hi
-    beta = L_delta * (q - b if b < k else -p)
     B, int_BB = _square(lo, hi, theta)
     fast = _mp.exp(-hi * theta)
     int_fB = B**2 / 2 + int_BB * lo
     int_ff = B * fast + int_fB * (hi + lo)
-    int_gg = beta * (beta * int_BB + 2 * h * int_fB) + h**2 * int_ff
     least = (q if q < lo else lo)
     other = (lo if q < lo else q)
     middle = (other if other < hi else hi)
     most = (hi if other < hi else other)
     B_q, M_q = _pair(middle - least, most - least, theta)
-    J = (B_q * h + M_q * (beta + h * (lo - least))) * _mp.exp(-least * theta)
+    slow = _mp.exp(-least * theta)
     K = _annuity(2 * q, theta)
     learnt = K * Pi * p**2
+    B_delta, N0 = _pair(lo, hi, maturity - expiry)
+    h = B_delta + N0 * q
+    L_delta = B_delta + N0 * hi
+    beta = L_delta * (q - b if b < k else -p)
     N = B * L_delta + N0 * fast
-    correction = (J * (N + N0 * _mp.exp(-q * theta)) + N**2 * learnt) / (learnt + 1)
-    value = sigma**2 * (Pi * correction * p**2 + int_gg)
+    J = slow * (B_q * h + M_q * (beta + h * (lo - least)))
+    int_gg = beta**2 * int_BB + 2 * beta * h * int_fB + h**2 * int_ff
+    correction = J * N + J * N0 * _mp.exp(-q * theta) + N**2 * learnt
+    value = sigma**2 * (Pi * correction * p**2 / (learnt + 1) + int_gg)
     return value
 
 
@@ -572,7 +572,7 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
 def _bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> Real:
     """The price at time t of a European option on the zero-coupon bond.
 
-    At most 1522 operations.
+    At most 1525 operations.
     """
     log_bond = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount = _log_bond_price(a, b, sigma, p, q, expiry, rate, t, memory)

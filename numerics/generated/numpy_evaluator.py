@@ -144,6 +144,33 @@ def bond_option_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry
     return Gradient(*_in_blocks(_bond_option_gradient, admissible, 7, a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory, _side(kind)))
 
 
+def option_covariance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, second_maturity: Real, t: Real = 0.0) -> Real:
+    """The covariance of the log prices of two bonds at the expiry, seen from t."""
+
+    def admissible(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, second_maturity: Real, t: Real) -> Real:
+        return _all(b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0, expiry >= t, maturity >= expiry, second_maturity >= expiry)
+
+    return _in_blocks(_option_covariance, admissible, 1, a, b, sigma, p, q, expiry, maturity, second_maturity, t)[0]
+
+
+def memory_decay(a: Real, b: Real, sigma: Real, p: Real, q: Real, s: Real, t: Real = 0.0) -> Real:
+    """The share of `memory` at time s that is left at time t, given the short rate's path."""
+
+    def admissible(a: Real, b: Real, sigma: Real, p: Real, q: Real, s: Real, t: Real) -> Real:
+        return _all(b >= 0, sigma >= 0, q > 0, p + q > 0, s >= 0, t >= s)
+
+    return _in_blocks(_memory_decay, admissible, 1, a, b, sigma, p, q, s, t)[0]
+
+
+def l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0) -> Real:
+    """The paper's l(t)."""
+
+    def admissible(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real) -> Real:
+        return _all(b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0)
+
+    return _in_blocks(_l, admissible, 1, a, b, sigma, p, q, t)[0]
+
+
 def _side(kind: str) -> float:
     if not isinstance(kind, str) or kind not in ("call", "put"):
         raise ValueError(f'kind must be "call" or "put", not {kind!r}')
@@ -555,34 +582,34 @@ def _square(lo: Real, hi: Real, s: Real) -> tuple[Real, Real]:
 def _option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> Real:
     """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2.
 
-    At most 484 operations.
+    At most 487 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
     hi = _where(b < k, k, b)
     Pi = _filter_variance(p, q, t)
     theta = expiry - t
-    delta = maturity - expiry
-    B_delta, N0 = _pair(lo, hi, delta)
-    h = B_delta + q * N0
-    L_delta = B_delta + hi * N0
-    beta = _where(b < k, q - b, -p) * L_delta
     B, int_BB = _square(lo, hi, theta)
     fast = np.exp(-hi * theta)
     int_fB = 1 / 2 * B * B + lo * int_BB
     int_ff = B * fast + (hi + lo) * int_fB
-    int_gg = beta * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff
     least = _where(q < lo, q, lo)
     other = _where(q < lo, lo, q)
     middle = _where(other < hi, other, hi)
     most = _where(other < hi, hi, other)
     B_q, M_q = _pair(middle - least, most - least, theta)
-    J = (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
+    slow = np.exp(-least * theta)
     K = _annuity(2 * q, theta)
     learnt = Pi * p * p * K
+    B_delta, N0 = _pair(lo, hi, maturity - expiry)
+    h = B_delta + q * N0
+    L_delta = B_delta + hi * N0
+    beta = _where(b < k, q - b, -p) * L_delta
     N = B * L_delta + N0 * fast
-    correction = (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / (learnt + 1)
-    value = sigma * sigma * (Pi * p * p * correction + int_gg)
+    J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
+    int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
+    correction = J * N + J * N0 * np.exp(-q * theta) + N * N * learnt
+    value = sigma * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
     return value
 
 
@@ -652,7 +679,7 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
 def _bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> Real:
     """The price at time t of a European option on the zero-coupon bond.
 
-    At most 1522 operations.
+    At most 1525 operations.
     """
     log_bond = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount = _log_bond_price(a, b, sigma, p, q, expiry, rate, t, memory)
@@ -1095,7 +1122,7 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
 def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of option_variance in the rate, the memory and the parameters.
 
-    At most 1787 operations.
+    At most 1796 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
@@ -1108,26 +1135,6 @@ def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, e
     hi_by_q = _where(b < k, 1, 0)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
     theta = expiry - t
-    delta = maturity - expiry
-    B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(lo, hi, delta)
-    B_delta_by_b = hi_by_b * B_delta_in_hi + lo_by_b * B_delta_in_lo
-    B_delta_by_p = hi_by_p * B_delta_in_hi + lo_by_p * B_delta_in_lo
-    B_delta_by_q = hi_by_q * B_delta_in_hi + lo_by_q * B_delta_in_lo
-    N0_by_b = hi_by_b * N0_in_hi + lo_by_b * N0_in_lo
-    N0_by_p = hi_by_p * N0_in_hi + lo_by_p * N0_in_lo
-    N0_by_q = hi_by_q * N0_in_hi + lo_by_q * N0_in_lo
-    h = B_delta + q * N0
-    h_by_b = B_delta_by_b + q * N0_by_b
-    h_by_p = B_delta_by_p + q * N0_by_p
-    h_by_q = B_delta_by_q + N0 + q * N0_by_q
-    L_delta = B_delta + hi * N0
-    L_delta_by_b = B_delta_by_b + hi_by_b * N0 + hi * N0_by_b
-    L_delta_by_p = B_delta_by_p + hi_by_p * N0 + hi * N0_by_p
-    L_delta_by_q = B_delta_by_q + hi_by_q * N0 + hi * N0_by_q
-    beta = _where(b < k, q - b, -p) * L_delta
-    beta_by_b = _where(b < k, -1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_b
-    beta_by_p = _where(b < k, 0, -1) * L_delta + _where(b < k, q - b, -p) * L_delta_by_p
-    beta_by_q = _where(b < k, 1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_q
     B, int_BB, B_in_lo, B_in_hi, int_BB_in_lo, int_BB_in_hi = _square_and_slopes(lo, hi, theta)
     B_by_b = hi_by_b * B_in_hi + lo_by_b * B_in_lo
     B_by_p = hi_by_p * B_in_hi + lo_by_p * B_in_lo
@@ -1147,10 +1154,6 @@ def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, e
     int_ff_by_b = B * fast_by_b + B_by_b * fast + (hi_by_b + lo_by_b) * int_fB + (hi + lo) * int_fB_by_b
     int_ff_by_p = B * fast_by_p + B_by_p * fast + (hi_by_p + lo_by_p) * int_fB + (hi + lo) * int_fB_by_p
     int_ff_by_q = B * fast_by_q + B_by_q * fast + (hi_by_q + lo_by_q) * int_fB + (hi + lo) * int_fB_by_q
-    int_gg = beta * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff
-    int_gg_by_b = beta * (beta * int_BB_by_b + beta_by_b * int_BB + 2 * h * int_fB_by_b + 2 * h_by_b * int_fB) + beta_by_b * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff_by_b + 2 * h * h_by_b * int_ff
-    int_gg_by_p = beta * (beta * int_BB_by_p + beta_by_p * int_BB + 2 * h * int_fB_by_p + 2 * h_by_p * int_fB) + beta_by_p * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff_by_p + 2 * h * h_by_p * int_ff
-    int_gg_by_q = beta * (beta * int_BB_by_q + beta_by_q * int_BB + 2 * h * int_fB_by_q + 2 * h_by_q * int_fB) + beta_by_q * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff_by_q + 2 * h * h_by_q * int_ff
     least = _where(q < lo, q, lo)
     least_by_b = _where(q < lo, 0, lo_by_b)
     least_by_p = _where(q < lo, 0, lo_by_p)
@@ -1174,27 +1177,54 @@ def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, e
     M_q_by_b = (most_by_b - least_by_b) * M_q_in_hi + (middle_by_b - least_by_b) * M_q_in_lo
     M_q_by_p = (most_by_p - least_by_p) * M_q_in_hi + (middle_by_p - least_by_p) * M_q_in_lo
     M_q_by_q = (most_by_q - least_by_q) * M_q_in_hi + (middle_by_q - least_by_q) * M_q_in_lo
-    J = (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
-    J_by_b = (B_q * h_by_b + B_q_by_b * h + M_q * (beta_by_b + (lo_by_b - least_by_b) * h + (lo - least) * h_by_b) + M_q_by_b * (beta + (lo - least) * h)) * np.exp(-least * theta) - least_by_b * theta * (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
-    J_by_p = (B_q * h_by_p + B_q_by_p * h + M_q * (beta_by_p + (lo_by_p - least_by_p) * h + (lo - least) * h_by_p) + M_q_by_p * (beta + (lo - least) * h)) * np.exp(-least * theta) - least_by_p * theta * (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
-    J_by_q = (B_q * h_by_q + B_q_by_q * h + M_q * (beta_by_q + (lo_by_q - least_by_q) * h + (lo - least) * h_by_q) + M_q_by_q * (beta + (lo - least) * h)) * np.exp(-least * theta) - least_by_q * theta * (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
+    slow = np.exp(-least * theta)
+    slow_by_b = -least_by_b * theta * np.exp(-least * theta)
+    slow_by_p = -least_by_p * theta * np.exp(-least * theta)
+    slow_by_q = -least_by_q * theta * np.exp(-least * theta)
     K, K_in_x = _annuity_and_slopes(2 * q, theta)
     K_by_q = 2 * K_in_x
     learnt = Pi * p * p * K
     learnt_by_p = 2 * Pi * p * K + Pi_in_p * p * p * K
     learnt_by_q = Pi_in_q * p * p * K + Pi * p * p * K_by_q
+    B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(lo, hi, maturity - expiry)
+    B_delta_by_b = hi_by_b * B_delta_in_hi + lo_by_b * B_delta_in_lo
+    B_delta_by_p = hi_by_p * B_delta_in_hi + lo_by_p * B_delta_in_lo
+    B_delta_by_q = hi_by_q * B_delta_in_hi + lo_by_q * B_delta_in_lo
+    N0_by_b = hi_by_b * N0_in_hi + lo_by_b * N0_in_lo
+    N0_by_p = hi_by_p * N0_in_hi + lo_by_p * N0_in_lo
+    N0_by_q = hi_by_q * N0_in_hi + lo_by_q * N0_in_lo
+    h = B_delta + q * N0
+    h_by_b = B_delta_by_b + q * N0_by_b
+    h_by_p = B_delta_by_p + q * N0_by_p
+    h_by_q = B_delta_by_q + N0 + q * N0_by_q
+    L_delta = B_delta + hi * N0
+    L_delta_by_b = B_delta_by_b + hi_by_b * N0 + hi * N0_by_b
+    L_delta_by_p = B_delta_by_p + hi_by_p * N0 + hi * N0_by_p
+    L_delta_by_q = B_delta_by_q + hi_by_q * N0 + hi * N0_by_q
+    beta = _where(b < k, q - b, -p) * L_delta
+    beta_by_b = _where(b < k, -1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_b
+    beta_by_p = _where(b < k, 0, -1) * L_delta + _where(b < k, q - b, -p) * L_delta_by_p
+    beta_by_q = _where(b < k, 1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_q
     N = B * L_delta + N0 * fast
     N_by_b = B * L_delta_by_b + B_by_b * L_delta + N0 * fast_by_b + N0_by_b * fast
     N_by_p = B * L_delta_by_p + B_by_p * L_delta + N0 * fast_by_p + N0_by_p * fast
     N_by_q = B * L_delta_by_q + B_by_q * L_delta + N0 * fast_by_q + N0_by_q * fast
-    correction = (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / (learnt + 1)
-    correction_by_b = (J * (N0_by_b * np.exp(-q * theta) + N_by_b) + J_by_b * (N + N0 * np.exp(-q * theta)) + 2 * N * N_by_b * learnt) / (learnt + 1)
-    correction_by_p = (J * (N0_by_p * np.exp(-q * theta) + N_by_p) + J_by_p * (N + N0 * np.exp(-q * theta)) + N * N * learnt_by_p + 2 * N * N_by_p * learnt) / (learnt + 1) - learnt_by_p * (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / ((learnt + 1) * (learnt + 1))
-    correction_by_q = (J * (N0_by_q * np.exp(-q * theta) + N_by_q - N0 * theta * np.exp(-q * theta)) + J_by_q * (N + N0 * np.exp(-q * theta)) + N * N * learnt_by_q + 2 * N * N_by_q * learnt) / (learnt + 1) - learnt_by_q * (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / ((learnt + 1) * (learnt + 1))
-    value_by_b = sigma * sigma * (Pi * p * p * correction_by_b + int_gg_by_b)
-    value_by_sigma = 2 * sigma * (Pi * p * p * correction + int_gg)
-    value_by_p = sigma * sigma * (2 * Pi * p * correction + Pi * p * p * correction_by_p + Pi_in_p * p * p * correction + int_gg_by_p)
-    value_by_q = sigma * sigma * (Pi * p * p * correction_by_q + Pi_in_q * p * p * correction + int_gg_by_q)
+    J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
+    J_by_b = slow * (B_q * h_by_b + B_q_by_b * h + M_q * (beta_by_b + (lo_by_b - least_by_b) * h + (lo - least) * h_by_b) + M_q_by_b * (beta + (lo - least) * h)) + slow_by_b * (B_q * h + M_q * (beta + (lo - least) * h))
+    J_by_p = slow * (B_q * h_by_p + B_q_by_p * h + M_q * (beta_by_p + (lo_by_p - least_by_p) * h + (lo - least) * h_by_p) + M_q_by_p * (beta + (lo - least) * h)) + slow_by_p * (B_q * h + M_q * (beta + (lo - least) * h))
+    J_by_q = slow * (B_q * h_by_q + B_q_by_q * h + M_q * (beta_by_q + (lo_by_q - least_by_q) * h + (lo - least) * h_by_q) + M_q_by_q * (beta + (lo - least) * h)) + slow_by_q * (B_q * h + M_q * (beta + (lo - least) * h))
+    int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
+    int_gg_by_b = beta * beta * int_BB_by_b + 2 * beta * beta_by_b * int_BB + 2 * beta * h * int_fB_by_b + 2 * beta * h_by_b * int_fB + 2 * beta_by_b * h * int_fB + h * h * int_ff_by_b + 2 * h * h_by_b * int_ff
+    int_gg_by_p = beta * beta * int_BB_by_p + 2 * beta * beta_by_p * int_BB + 2 * beta * h * int_fB_by_p + 2 * beta * h_by_p * int_fB + 2 * beta_by_p * h * int_fB + h * h * int_ff_by_p + 2 * h * h_by_p * int_ff
+    int_gg_by_q = beta * beta * int_BB_by_q + 2 * beta * beta_by_q * int_BB + 2 * beta * h * int_fB_by_q + 2 * beta * h_by_q * int_fB + 2 * beta_by_q * h * int_fB + h * h * int_ff_by_q + 2 * h * h_by_q * int_ff
+    correction = J * N + J * N0 * np.exp(-q * theta) + N * N * learnt
+    correction_by_b = J * N0_by_b * np.exp(-q * theta) + J * N_by_b + J_by_b * N + J_by_b * N0 * np.exp(-q * theta) + 2 * N * N_by_b * learnt
+    correction_by_p = J * N0_by_p * np.exp(-q * theta) + J * N_by_p + J_by_p * N + J_by_p * N0 * np.exp(-q * theta) + N * N * learnt_by_p + 2 * N * N_by_p * learnt
+    correction_by_q = J * N0_by_q * np.exp(-q * theta) + J * N_by_q + J_by_q * N + J_by_q * N0 * np.exp(-q * theta) + N * N * learnt_by_q + 2 * N * N_by_q * learnt - J * N0 * theta * np.exp(-q * theta)
+    value_by_b = sigma * sigma * (Pi * p * p * correction_by_b / (learnt + 1) + int_gg_by_b)
+    value_by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
+    value_by_p = sigma * sigma * (2 * Pi * p * correction / (learnt + 1) + Pi * p * p * correction_by_p / (learnt + 1) + Pi_in_p * p * p * correction / (learnt + 1) + int_gg_by_p - Pi * p * p * correction * learnt_by_p / ((learnt + 1) * (learnt + 1)))
+    value_by_q = sigma * sigma * (Pi * p * p * correction_by_q / (learnt + 1) + Pi_in_q * p * p * correction / (learnt + 1) + int_gg_by_q - Pi * p * p * correction * learnt_by_q / ((learnt + 1) * (learnt + 1)))
     value_by_rate = 0
     value_by_memory = 0
     value_by_a = 0
@@ -1204,7 +1234,7 @@ def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, e
 def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real]:
     """The results of option_variance, and their derivatives in a, b, sigma, p, q.
 
-    At most 1793 operations.
+    At most 1804 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
@@ -1217,26 +1247,6 @@ def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real,
     hi_by_q = _where(b < k, 1, 0)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
     theta = expiry - t
-    delta = maturity - expiry
-    B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(lo, hi, delta)
-    B_delta_by_b = hi_by_b * B_delta_in_hi + lo_by_b * B_delta_in_lo
-    B_delta_by_p = hi_by_p * B_delta_in_hi + lo_by_p * B_delta_in_lo
-    B_delta_by_q = hi_by_q * B_delta_in_hi + lo_by_q * B_delta_in_lo
-    N0_by_b = hi_by_b * N0_in_hi + lo_by_b * N0_in_lo
-    N0_by_p = hi_by_p * N0_in_hi + lo_by_p * N0_in_lo
-    N0_by_q = hi_by_q * N0_in_hi + lo_by_q * N0_in_lo
-    h = B_delta + q * N0
-    h_by_b = B_delta_by_b + q * N0_by_b
-    h_by_p = B_delta_by_p + q * N0_by_p
-    h_by_q = B_delta_by_q + N0 + q * N0_by_q
-    L_delta = B_delta + hi * N0
-    L_delta_by_b = B_delta_by_b + hi_by_b * N0 + hi * N0_by_b
-    L_delta_by_p = B_delta_by_p + hi_by_p * N0 + hi * N0_by_p
-    L_delta_by_q = B_delta_by_q + hi_by_q * N0 + hi * N0_by_q
-    beta = _where(b < k, q - b, -p) * L_delta
-    beta_by_b = _where(b < k, -1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_b
-    beta_by_p = _where(b < k, 0, -1) * L_delta + _where(b < k, q - b, -p) * L_delta_by_p
-    beta_by_q = _where(b < k, 1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_q
     B, int_BB, B_in_lo, B_in_hi, int_BB_in_lo, int_BB_in_hi = _square_and_slopes(lo, hi, theta)
     B_by_b = hi_by_b * B_in_hi + lo_by_b * B_in_lo
     B_by_p = hi_by_p * B_in_hi + lo_by_p * B_in_lo
@@ -1256,10 +1266,6 @@ def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real,
     int_ff_by_b = B * fast_by_b + B_by_b * fast + (hi_by_b + lo_by_b) * int_fB + (hi + lo) * int_fB_by_b
     int_ff_by_p = B * fast_by_p + B_by_p * fast + (hi_by_p + lo_by_p) * int_fB + (hi + lo) * int_fB_by_p
     int_ff_by_q = B * fast_by_q + B_by_q * fast + (hi_by_q + lo_by_q) * int_fB + (hi + lo) * int_fB_by_q
-    int_gg = beta * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff
-    int_gg_by_b = beta * (beta * int_BB_by_b + beta_by_b * int_BB + 2 * h * int_fB_by_b + 2 * h_by_b * int_fB) + beta_by_b * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff_by_b + 2 * h * h_by_b * int_ff
-    int_gg_by_p = beta * (beta * int_BB_by_p + beta_by_p * int_BB + 2 * h * int_fB_by_p + 2 * h_by_p * int_fB) + beta_by_p * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff_by_p + 2 * h * h_by_p * int_ff
-    int_gg_by_q = beta * (beta * int_BB_by_q + beta_by_q * int_BB + 2 * h * int_fB_by_q + 2 * h_by_q * int_fB) + beta_by_q * (beta * int_BB + 2 * h * int_fB) + h * h * int_ff_by_q + 2 * h * h_by_q * int_ff
     least = _where(q < lo, q, lo)
     least_by_b = _where(q < lo, 0, lo_by_b)
     least_by_p = _where(q < lo, 0, lo_by_p)
@@ -1283,28 +1289,55 @@ def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real,
     M_q_by_b = (most_by_b - least_by_b) * M_q_in_hi + (middle_by_b - least_by_b) * M_q_in_lo
     M_q_by_p = (most_by_p - least_by_p) * M_q_in_hi + (middle_by_p - least_by_p) * M_q_in_lo
     M_q_by_q = (most_by_q - least_by_q) * M_q_in_hi + (middle_by_q - least_by_q) * M_q_in_lo
-    J = (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
-    J_by_b = (B_q * h_by_b + B_q_by_b * h + M_q * (beta_by_b + (lo_by_b - least_by_b) * h + (lo - least) * h_by_b) + M_q_by_b * (beta + (lo - least) * h)) * np.exp(-least * theta) - least_by_b * theta * (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
-    J_by_p = (B_q * h_by_p + B_q_by_p * h + M_q * (beta_by_p + (lo_by_p - least_by_p) * h + (lo - least) * h_by_p) + M_q_by_p * (beta + (lo - least) * h)) * np.exp(-least * theta) - least_by_p * theta * (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
-    J_by_q = (B_q * h_by_q + B_q_by_q * h + M_q * (beta_by_q + (lo_by_q - least_by_q) * h + (lo - least) * h_by_q) + M_q_by_q * (beta + (lo - least) * h)) * np.exp(-least * theta) - least_by_q * theta * (B_q * h + M_q * (beta + (lo - least) * h)) * np.exp(-least * theta)
+    slow = np.exp(-least * theta)
+    slow_by_b = -least_by_b * theta * np.exp(-least * theta)
+    slow_by_p = -least_by_p * theta * np.exp(-least * theta)
+    slow_by_q = -least_by_q * theta * np.exp(-least * theta)
     K, K_in_x = _annuity_and_slopes(2 * q, theta)
     K_by_q = 2 * K_in_x
     learnt = Pi * p * p * K
     learnt_by_p = 2 * Pi * p * K + Pi_in_p * p * p * K
     learnt_by_q = Pi_in_q * p * p * K + Pi * p * p * K_by_q
+    B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(lo, hi, maturity - expiry)
+    B_delta_by_b = hi_by_b * B_delta_in_hi + lo_by_b * B_delta_in_lo
+    B_delta_by_p = hi_by_p * B_delta_in_hi + lo_by_p * B_delta_in_lo
+    B_delta_by_q = hi_by_q * B_delta_in_hi + lo_by_q * B_delta_in_lo
+    N0_by_b = hi_by_b * N0_in_hi + lo_by_b * N0_in_lo
+    N0_by_p = hi_by_p * N0_in_hi + lo_by_p * N0_in_lo
+    N0_by_q = hi_by_q * N0_in_hi + lo_by_q * N0_in_lo
+    h = B_delta + q * N0
+    h_by_b = B_delta_by_b + q * N0_by_b
+    h_by_p = B_delta_by_p + q * N0_by_p
+    h_by_q = B_delta_by_q + N0 + q * N0_by_q
+    L_delta = B_delta + hi * N0
+    L_delta_by_b = B_delta_by_b + hi_by_b * N0 + hi * N0_by_b
+    L_delta_by_p = B_delta_by_p + hi_by_p * N0 + hi * N0_by_p
+    L_delta_by_q = B_delta_by_q + hi_by_q * N0 + hi * N0_by_q
+    beta = _where(b < k, q - b, -p) * L_delta
+    beta_by_b = _where(b < k, -1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_b
+    beta_by_p = _where(b < k, 0, -1) * L_delta + _where(b < k, q - b, -p) * L_delta_by_p
+    beta_by_q = _where(b < k, 1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_q
     N = B * L_delta + N0 * fast
     N_by_b = B * L_delta_by_b + B_by_b * L_delta + N0 * fast_by_b + N0_by_b * fast
     N_by_p = B * L_delta_by_p + B_by_p * L_delta + N0 * fast_by_p + N0_by_p * fast
     N_by_q = B * L_delta_by_q + B_by_q * L_delta + N0 * fast_by_q + N0_by_q * fast
-    correction = (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / (learnt + 1)
-    correction_by_b = (J * (N0_by_b * np.exp(-q * theta) + N_by_b) + J_by_b * (N + N0 * np.exp(-q * theta)) + 2 * N * N_by_b * learnt) / (learnt + 1)
-    correction_by_p = (J * (N0_by_p * np.exp(-q * theta) + N_by_p) + J_by_p * (N + N0 * np.exp(-q * theta)) + N * N * learnt_by_p + 2 * N * N_by_p * learnt) / (learnt + 1) - learnt_by_p * (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / ((learnt + 1) * (learnt + 1))
-    correction_by_q = (J * (N0_by_q * np.exp(-q * theta) + N_by_q - N0 * theta * np.exp(-q * theta)) + J_by_q * (N + N0 * np.exp(-q * theta)) + N * N * learnt_by_q + 2 * N * N_by_q * learnt) / (learnt + 1) - learnt_by_q * (J * (N + N0 * np.exp(-q * theta)) + N * N * learnt) / ((learnt + 1) * (learnt + 1))
-    value = sigma * sigma * (Pi * p * p * correction + int_gg)
-    value_by_b = sigma * sigma * (Pi * p * p * correction_by_b + int_gg_by_b)
-    value_by_sigma = 2 * sigma * (Pi * p * p * correction + int_gg)
-    value_by_p = sigma * sigma * (2 * Pi * p * correction + Pi * p * p * correction_by_p + Pi_in_p * p * p * correction + int_gg_by_p)
-    value_by_q = sigma * sigma * (Pi * p * p * correction_by_q + Pi_in_q * p * p * correction + int_gg_by_q)
+    J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
+    J_by_b = slow * (B_q * h_by_b + B_q_by_b * h + M_q * (beta_by_b + (lo_by_b - least_by_b) * h + (lo - least) * h_by_b) + M_q_by_b * (beta + (lo - least) * h)) + slow_by_b * (B_q * h + M_q * (beta + (lo - least) * h))
+    J_by_p = slow * (B_q * h_by_p + B_q_by_p * h + M_q * (beta_by_p + (lo_by_p - least_by_p) * h + (lo - least) * h_by_p) + M_q_by_p * (beta + (lo - least) * h)) + slow_by_p * (B_q * h + M_q * (beta + (lo - least) * h))
+    J_by_q = slow * (B_q * h_by_q + B_q_by_q * h + M_q * (beta_by_q + (lo_by_q - least_by_q) * h + (lo - least) * h_by_q) + M_q_by_q * (beta + (lo - least) * h)) + slow_by_q * (B_q * h + M_q * (beta + (lo - least) * h))
+    int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
+    int_gg_by_b = beta * beta * int_BB_by_b + 2 * beta * beta_by_b * int_BB + 2 * beta * h * int_fB_by_b + 2 * beta * h_by_b * int_fB + 2 * beta_by_b * h * int_fB + h * h * int_ff_by_b + 2 * h * h_by_b * int_ff
+    int_gg_by_p = beta * beta * int_BB_by_p + 2 * beta * beta_by_p * int_BB + 2 * beta * h * int_fB_by_p + 2 * beta * h_by_p * int_fB + 2 * beta_by_p * h * int_fB + h * h * int_ff_by_p + 2 * h * h_by_p * int_ff
+    int_gg_by_q = beta * beta * int_BB_by_q + 2 * beta * beta_by_q * int_BB + 2 * beta * h * int_fB_by_q + 2 * beta * h_by_q * int_fB + 2 * beta_by_q * h * int_fB + h * h * int_ff_by_q + 2 * h * h_by_q * int_ff
+    correction = J * N + J * N0 * np.exp(-q * theta) + N * N * learnt
+    correction_by_b = J * N0_by_b * np.exp(-q * theta) + J * N_by_b + J_by_b * N + J_by_b * N0 * np.exp(-q * theta) + 2 * N * N_by_b * learnt
+    correction_by_p = J * N0_by_p * np.exp(-q * theta) + J * N_by_p + J_by_p * N + J_by_p * N0 * np.exp(-q * theta) + N * N * learnt_by_p + 2 * N * N_by_p * learnt
+    correction_by_q = J * N0_by_q * np.exp(-q * theta) + J * N_by_q + J_by_q * N + J_by_q * N0 * np.exp(-q * theta) + N * N * learnt_by_q + 2 * N * N_by_q * learnt - J * N0 * theta * np.exp(-q * theta)
+    value = sigma * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
+    value_by_b = sigma * sigma * (Pi * p * p * correction_by_b / (learnt + 1) + int_gg_by_b)
+    value_by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
+    value_by_p = sigma * sigma * (2 * Pi * p * correction / (learnt + 1) + Pi * p * p * correction_by_p / (learnt + 1) + Pi_in_p * p * p * correction / (learnt + 1) + int_gg_by_p - Pi * p * p * correction * learnt_by_p / ((learnt + 1) * (learnt + 1)))
+    value_by_q = sigma * sigma * (Pi * p * p * correction_by_q / (learnt + 1) + Pi_in_q * p * p * correction / (learnt + 1) + int_gg_by_q - Pi * p * p * correction * learnt_by_q / ((learnt + 1) * (learnt + 1)))
     return value, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
@@ -1370,7 +1403,7 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
 def _bond_option_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_option in the rate, the memory and the parameters.
 
-    At most 5709 operations.
+    At most 5720 operations.
     """
     log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p, log_bond_in_q, log_bond_in_rate, log_bond_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount, log_discount_in_a, log_discount_in_b, log_discount_in_sigma, log_discount_in_p, log_discount_in_q, log_discount_in_rate, log_discount_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, expiry, rate, t, memory)
@@ -1389,6 +1422,68 @@ def _bond_option_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expir
     value_by_p = by_log_bond * log_bond_in_p + by_log_discount * log_discount_in_p + by_spread * spread_by_p
     value_by_q = by_log_bond * log_bond_in_q + by_log_discount * log_discount_in_q + by_spread * spread_by_q
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
+
+
+def _option_covariance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, second_maturity: Real, t: Real) -> Real:
+    """The covariance of the log prices of two bonds at the expiry, seen from t.
+
+    At most 613 operations.
+    """
+    k = p + q
+    lo = _where(b < k, b, k)
+    hi = _where(b < k, k, b)
+    Pi = _filter_variance(p, q, t)
+    theta = expiry - t
+    B, int_BB = _square(lo, hi, theta)
+    fast = np.exp(-hi * theta)
+    int_fB = 1 / 2 * B * B + lo * int_BB
+    int_ff = B * fast + (hi + lo) * int_fB
+    least = _where(q < lo, q, lo)
+    other = _where(q < lo, lo, q)
+    middle = _where(other < hi, other, hi)
+    most = _where(other < hi, hi, other)
+    B_q, M_q = _pair(middle - least, most - least, theta)
+    slow = np.exp(-least * theta)
+    K = _annuity(2 * q, theta)
+    learnt = Pi * p * p * K
+    B_delta, N0 = _pair(lo, hi, maturity - expiry)
+    h = B_delta + q * N0
+    L_delta = B_delta + hi * N0
+    beta = _where(b < k, q - b, -p) * L_delta
+    N = B * L_delta + N0 * fast
+    J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
+    B_delta_2, N0_2 = _pair(lo, hi, second_maturity - expiry)
+    h_2 = B_delta_2 + q * N0_2
+    L_delta_2 = B_delta_2 + hi * N0_2
+    beta_2 = _where(b < k, q - b, -p) * L_delta_2
+    N_2 = B * L_delta_2 + N0_2 * fast
+    J_2 = slow * (B_q * h_2 + M_q * (beta_2 + (lo - least) * h_2))
+    int_gg = beta * beta_2 * int_BB + h * h_2 * int_ff + int_fB * (beta * h_2 + beta_2 * h)
+    correction = J * N_2 + J_2 * N0 * np.exp(-q * theta) + N * N_2 * learnt
+    value = sigma * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
+    return value
+
+
+def _memory_decay(a: Real, b: Real, sigma: Real, p: Real, q: Real, s: Real, t: Real) -> Real:
+    """The share of `memory` at time s that is left at time t, given the short rate's path.
+
+    At most 94 operations.
+    """
+    k = p + q
+    L_then = _annuity(2 * q, s)
+    L = _annuity(2 * q, t)
+    value = 1 / (L * p * p + 2 * k) * (p * p * L_then + 2 * k) * np.exp(-q * (t - s))
+    return value
+
+
+def _l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real) -> Real:
+    """The paper's l(t).
+
+    At most 52 operations.
+    """
+    Pi = _filter_variance(p, q, t)
+    value = 1 - Pi * p
+    return value
 
 
 _PHI1_COEFFICIENTS = (

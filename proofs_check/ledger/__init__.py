@@ -7,6 +7,7 @@ from memvasicek.proofs_check.ledger import (
     section3,
     section4,
     section5,
+    section6,
     theory,
 )
 
@@ -22,6 +23,7 @@ SECTIONS = {
     "3": ("Section 3: bonds and bond options", section3.CLAIMS),
     "4": ("Section 4: the proof of Theorem 3.1", section4.CLAIMS),
     "5": ("Section 5: the Markov process", section5.CLAIMS),
+    "6": ("Section 6: fitting yield curves", section6.CLAIMS),
     "ours": ("Beyond the paper (ours)", beyond.CLAIMS),
     "evaluators": ("The evaluators (ours)", evaluators.CLAIMS),
     "theory": ("General theorems, assumed", theory.CLAIMS),

@@ -119,6 +119,16 @@ CLAIMS = (
         "exp(−(p+q)t) u(t), which is `memory`.",
     ),
     claim(
+        "ours.memory-from-history",
+        _HERE,
+        "`memory` from the observed short rate",
+        "l(s)*exp(q*(t-s))*Pi_derived(t)/Pi_derived(s) == exp(-(p+q)*t)*j(s)/lam(t)",
+        given="0 <= s <= t",
+        rests_on="5.lemma ours.filter",
+        reading="By Lemma 5.1 this is the weight on dZ(s) in exp(−(p+q)t) u(t), and (2.4) gives dZ "
+        "from the short rate.",
+    ),
+    claim(
         "ours.any-l",
         "Remark 4.1",
         "The affine bond formula holds for every deterministic l",

@@ -9,7 +9,7 @@ import sympy as sp
 
 from memvasicek.derivations import mills, series
 from memvasicek.derivations.black import Phi
-from memvasicek.derivations.catalogue import QUANTITIES
+from memvasicek.derivations.catalogue import AUXILIARY, QUANTITIES
 from memvasicek.derivations.program import Call, Regimes, Routine, Series, walk, with_callees
 from memvasicek.derivations.stable_bonds import PAPER_FUNCTIONS
 from memvasicek.derivations.stable_black import black_slopes
@@ -27,6 +27,7 @@ _CLOSED_FORMS = {
     "forward_rate": ("ours.forward-rate",),
     "zero_yield": ("ours.forward-rate",),
     "option_variance": ("ours.option-variance",),
+    "memory_decay": ("ours.memory-from-history",),
     "black": ("ours.parity",),
 }
 
@@ -102,5 +103,5 @@ def _claims(routine: Routine) -> Iterator[Claim]:
 
 
 CLAIMS = tuple(
-    claim for routine in with_callees([*QUANTITIES, black_slopes, *PAPER_FUNCTIONS]) for claim in _claims(routine)
+    claim for routine in with_callees([*QUANTITIES, black_slopes, *AUXILIARY, *PAPER_FUNCTIONS]) for claim in _claims(routine)
 )

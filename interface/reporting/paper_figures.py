@@ -1,12 +1,14 @@
-"""The paper's Figures 1 and 2, redrawn: the PDE beside the formula."""
+"""The paper's five figures, redrawn."""
 
 from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from memvasicek.proofs_check import treasury
 from memvasicek.proofs_check.examples import BOND, LIVE_STRIKE, OPTION, PAPER_STRIKE, example
 from memvasicek.reporting.drawing import BLUE, GREY, ORANGE, Drawing, as_svg, panels
+from memvasicek.reporting.fit_figures import curves
 
 
 def _compare(
@@ -17,7 +19,7 @@ def _compare(
         line, [example(inputs, **{name: x}).by_formula() for x in line], color=BLUE, label="formula"
     )
     examples = [example(inputs, **{name: x}) for x in marks]
-    values, estimates = np.array([each.by_pde() for each in examples]).T
+    values, estimates = np.array([each.by_pde()[:2] for each in examples]).T
     prices.plot(marks, values, "o", color=ORANGE, markerfacecolor="none", label="PDE (5.3)")
     errors.semilogy(marks, estimates, "_", color=GREY, markersize=10, label="estimated")
     actual = np.abs(values - [each.by_formula() for each in examples])
@@ -52,3 +54,11 @@ def figure_2() -> Drawing:
         "one where the volatility matters. The errors are marked as in Figure 1."
     )
     return Drawing("figure-2.svg", caption, as_svg(figure))
+
+
+def fitted_curves(day: treasury.Day) -> Drawing:
+    """One of section 6's days."""
+    fits = treasury.fits(day)
+    figure = curves({"best found": fits.best, "Vasicek": fits.vasicek, "printed": fits.printed}, day.date)
+    caption = f"Figure {day.figure}. The yield curve of {day.date}: the printed fit, ours and Vasicek's."
+    return Drawing(f"figure-{day.figure}.svg", caption, as_svg(figure))

@@ -1,0 +1,120 @@
+"""The global minimum over (b, k): a grid in their logarithms, and descent from each dip in it."""
+
+import itertools
+from functools import lru_cache
+
+import numpy as np
+
+from memvasicek.numerics.dynamics import Array
+from memvasicek.numerics.fit_limits import Limits
+from memvasicek.numerics.fit_linear import Projector, Solution, columns, q_range
+
+_SPACING = 0.16  # of the grid
+_MOST_STARTS = 16
+_MOST_STEPS = 60
+_NUDGE = 1e-5  # for the residuals' slopes
+_DAMPINGS = np.array([0.01, 0.3, 10.0])  # tried at each step, times the last that worked
+
+
+class Search:
+    """For one set of maturities. `operator` turns zero yields at `dates` into quotes."""
+
+    def __init__(self, limits: Limits, dates: tuple[float, ...], operator: Array | None = None) -> None:
+        self._limits, self._dates, self._operator = limits, np.array(dates), operator
+        self._ranges = np.array([limits.b, limits.k]).T[:, :, None]
+        self._ends = np.log(np.where(self._ranges > 0, self._ranges, 1))
+        counts = 1 + np.ceil((self._ends[1] - self._ends[0])[:, 0] / _SPACING).astype(int)
+        axes = (np.linspace(*self._ends[:, n, 0], count) for n, count in enumerate(counts))
+        self._grid = np.array(np.meshgrid(*axes, indexing="ij"))
+        self._on_grid = self._projector(self._grid.reshape(2, -1))
+
+    def _speeds(self, logs: Array) -> Array:
+        """b and k, which are exactly their bounds at the ends."""
+        speeds = np.where(logs == self._ends[0], self._ranges[0], np.exp(logs))
+        return np.where(logs == self._ends[1], self._ranges[1], speeds)
+
+    def _projector(self, logs: Array) -> Projector:
+        found = columns(self._limits, self._dates, *self._speeds(logs))
+        if self._operator is not None:
+            found = np.einsum("qd,jdc->jqc", self._operator, found)
+        return Projector(self._limits, found)
+
+    def _starts(self, quotes: Array) -> Array:
+        """The grid's lowest local minima, one to a level stretch, and each edge's lowest point."""
+        rows, cols = self._grid.shape[1:]
+        height = self._on_grid.rough_squares(quotes[:, None]).reshape(rows, cols)
+        padded, noise = np.pad(height, 1, constant_values=np.inf), 1e-14 * (quotes @ quotes)
+        is_dip = np.isfinite(height)
+        for i, j in itertools.product(range(3), repeat=2):
+            if (i, j) != (1, 1):
+                margin = noise if (i, j) < (1, 1) else -noise
+                is_dip &= height + margin <= padded[i : i + rows, j : j + cols]
+        dips = np.flatnonzero(is_dip)
+        dips = dips[np.argsort(height.flat[dips], kind="stable")[:_MOST_STARTS]]
+        # A valley narrower than the grid can run down to an edge without showing a dip there.
+        index = np.arange(height.size).reshape(rows, cols)
+        lines = (index[0], index[-1], index[:, 0], index[:, -1], index.ravel())
+        lowest = [line[height.flat[line].argmin()] for line in lines]
+        return np.asarray(self._grid.reshape(2, -1)[:, np.union1d(dips, lowest)])
+
+    def _solve(self, logs: Array, quotes: Array) -> Solution:
+        """For points indexed [axis, trial, start]."""
+        found = self._projector(logs.reshape(2, -1)).solve(np.tile(quotes, logs.shape[1]))
+        return Solution(*(x.reshape(*x.shape[:-1], *logs.shape[1:]) for x in found))
+
+    def _trials(self, logs: Array, residuals: Array, quotes: Array, dampings: Array) -> Array:
+        """Levenberg-Marquardt steps. An axis that is pressed against its bound stays there."""
+        nudges = np.where(logs + _NUDGE > self._ends[1], -_NUDGE, _NUDGE)
+        moved = np.clip(logs[:, None] + np.eye(2)[:, :, None] * nudges, *self._ends[:, :, None])
+        slopes = (self._solve(moved, quotes).residuals - residuals[:, None]) / nudges
+        gradient = np.einsum("ias,is->as", slopes, residuals)
+        is_free = np.where(gradient > 0, logs > self._ends[0], logs < self._ends[1])
+        (g, h), slopes = gradient * is_free, slopes * is_free
+        (xx, xy), (_, yy) = np.einsum("ias,ibs->abs", slopes, slopes)
+        xx, yy = (d + dampings * np.einsum("is,is->s", residuals, residuals) for d in (xx, yy))
+        step = np.nan_to_num(np.array([xy * h - yy * g, xy * g - xx * h]) / (xx * yy - xy * xy))
+        return np.asarray(np.clip(logs[:, None] + step, *self._ends[:, :, None]))
+
+    def _descend(self, logs: Array, quotes: Array) -> tuple[Array, Solution]:
+        """From every start at once. Each stops by itself, so none affects another."""
+        best = Solution(*(x[..., 0, :] for x in self._solve(logs[:, None], quotes)))
+        damping, live = np.ones(logs.shape[1]), np.arange(logs.shape[1])
+        for _ in range(_MOST_STEPS):
+            dampings = _DAMPINGS[:, None] * damping[live]
+            trials = self._trials(logs[:, live], best.residuals[:, live], quotes[:, live], dampings)
+            found = self._solve(trials, quotes[:, live])
+            pick, each = found.squares.argmin(axis=0), np.arange(live.size)
+            gain = 1 - found.squares[pick, each] / best.squares[live]
+            won = gain > 0
+            for kept, tried in zip((logs, *best), (trials, *found), strict=True):
+                kept[..., live[won]] = tried[..., pick[won], each[won]]
+            damping[live] = np.where(won, np.maximum(dampings[pick, each], 1e-8), 1000 * damping[live])
+            live = live[np.where(won, gain > 1e-9, damping[live] < 1e7)]
+            if not live.size:
+                break
+        return logs, best
+
+    def minima(self, curves: Array) -> list[dict[str, float]]:
+        """The best parameters for each row of quotes."""
+        with np.errstate(all="ignore"):
+            starts = [self._starts(quotes) for quotes in curves]
+            owner = np.repeat(np.arange(len(curves)), [each.shape[1] for each in starts])
+            logs, found = self._descend(np.concatenate(starts, axis=1), curves.T[:, owner])
+        winners = [np.where(owner == n, found.squares, np.inf).argmin() for n in range(len(curves))]
+        return [self._parameters(logs[:, [n]], found.coefficients[:, n]) for n in winners]
+
+    def _parameters(self, logs: Array, coefficients: Array) -> dict[str, float]:
+        (b, k), (a, rate, u1, u2), limits = self._speeds(logs)[:, 0], coefficients, self._limits
+        least, greatest = q_range(limits, k)
+        if u1 and u2:
+            q = np.sqrt((u1 * least**2 + u2 * greatest**2) / (u1 + u2))
+        else:  # with sigma = 0 any q will do, and p = 0 is the plainest
+            q = least if u1 else greatest if u2 else np.clip(k, least, greatest)
+        p, sigma = np.clip(k - q, *limits.p), np.clip(np.sqrt(u1 + u2), *limits.sigma)
+        return {"a": float(a), "b": float(b), "sigma": float(sigma), "p": float(p), "q": float(q), "rate": float(rate)}
+
+
+@lru_cache(maxsize=4)
+def zero_yield_search(limits: Limits, maturities: tuple[float, ...]) -> Search:
+    """The search for quotes that are zero yields. Its grid serves every curve."""
+    return Search(limits, maturities)

@@ -1,0 +1,140 @@
+"""Fitting the model to yield curves by least squares."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from memvasicek.numerics import fit_limits
+from memvasicek.numerics.domain import DomainError, as_real
+from memvasicek.numerics.dynamics import Array
+from memvasicek.numerics.fit_limits import Limits
+from memvasicek.numerics.fit_result import Fit
+from memvasicek.numerics.fit_search import Search, zero_yield_search
+from memvasicek.numerics.fit_warnings import warnings_for
+from memvasicek.numerics.parallel import in_order
+from memvasicek.numerics.quotes import CONVENTIONS, ParQuotes
+
+MOST_MATURITIES = 500
+LONGEST = 200.0  # years
+LARGEST_YIELD = 1.0
+
+_TOGETHER = 32  # curves that descend at once
+_MOST_COUPON_DATES = 2000
+_MOST_LINEARISATIONS = 8
+
+Bounds = Mapping[str, tuple[float | None, float | None]]
+
+
+def _par_fit(limits: Limits, maturities: tuple[float, ...], yields: tuple[float, ...]) -> Fit:
+    """Par yields are nearly linear in zero yields. Search with them linearised about the last fit."""
+    convention, fits = ParQuotes(np.array(maturities)), list[Fit]()
+    if convention.dates.size > _MOST_COUPON_DATES:
+        raise DomainError("maturities", f"these bonds have more than {_MOST_COUPON_DATES} coupon dates")
+    zero_yields = np.interp(convention.dates, maturities, yields)
+    for _ in range(_MOST_LINEARISATIONS):
+        slopes = convention.slopes(zero_yields)
+        target = np.array(yields) - convention.quotes(zero_yields) + slopes @ zero_yields
+        (parameters,) = Search(limits, tuple(convention.dates), slopes).minima(target[None])
+        fits.append(Fit(parameters, maturities, yields, "par"))
+        if fits[1:] and not fits[-1].rmse_bp < fits[-2].rmse_bp * (1 - 1e-5):
+            break
+        zero_yields = fits[-1].model.zero_yield(convention.dates, fits[-1].rate)
+    return min(fits, key=lambda fit: fit.rmse_bp)
+
+
+def _fits(limits: Limits, quote: str, maturities: tuple[float, ...], curves: Array) -> list[Fit]:
+    rows = [tuple(row) for row in curves.tolist()]
+    if quote == "par":
+        return [_par_fit(limits, maturities, row) for row in rows]
+    minima = zero_yield_search(limits, maturities).minima(curves)
+    return [Fit(found, maturities, row) for found, row in zip(minima, rows, strict=True)]
+
+
+def _fit_group(limits: Limits, quote: str, group: tuple[tuple[float, ...], Array]) -> list[Fit]:
+    pairs = zip(_fits(limits, quote, *group), _fits(limits.classical(), quote, *group), strict=True)
+    return [replace(ours, vasicek=theirs, warnings=warnings_for(ours, limits)) for ours, theirs in pairs]
+
+
+def _checked(maturities: ArrayLike, curves: Array, quote: str) -> tuple[Array, Array]:
+    """The maturities and the curves' columns, in rising order."""
+    times = as_real("maturities", maturities)
+    if quote not in CONVENTIONS:
+        raise DomainError("quote", f'quote must be "zero" or "par", not {quote!r:.40}')
+    if times.ndim != 1 or curves.shape[1:] != times.shape or times.size > MOST_MATURITIES:
+        shapes = f"{times.shape} and {curves.shape[1:]}"
+        raise DomainError("yields", f"a curve is up to {MOST_MATURITIES} maturities and as many yields, not {shapes}")
+    if not ((times > 0) & (times <= LONGEST)).all() or np.unique(times).size < times.size:
+        raise DomainError("maturities", f"maturities must be distinct, in years, above 0 and at most {LONGEST:g}")
+    if (large := np.abs(curves) > LARGEST_YIELD).any():
+        raise DomainError("yields", f"yields are decimals, such as 0.035 for 3.5%, so {curves[large][0]:g} is too large")
+    return np.sort(times), curves[:, np.argsort(times)]
+
+
+def quotes_needed(limits: Limits) -> int:
+    """The fewest quotes that can determine the free parameters."""
+    return max(1, len(limits.free))
+
+
+def each_fit(
+    maturities: ArrayLike, curves: ArrayLike, limits: Limits, quote: str, executor: Executor | None
+) -> Iterator[Fit | None]:
+    """A fit for each row, or None if it has too few quotes. The groups do not depend on the executor."""
+    times, rows = _checked(maturities, as_real("yields", curves), quote)
+    is_quoted = ~np.isnan(rows)
+    has_enough = is_quoted.sum(axis=1) >= quotes_needed(limits)
+    groups = []
+    for _, run in groupby(np.flatnonzero(has_enough), key=lambda n: is_quoted[n].tobytes()):
+        index = list(run)
+        quoted, size = is_quoted[index[0]], _TOGETHER if quote == "zero" else 1
+        groups += [(tuple(times[quoted].tolist()), rows[index[n : n + size]][:, quoted]) for n in range(0, len(index), size)]
+    fits = (fit for found in in_order(partial(_fit_group, limits, quote), groups, executor) for fit in found)
+    return (next(fits) if enough else None for enough in has_enough)
+
+
+def fit_many(
+    maturities: ArrayLike,
+    yields: ArrayLike,
+    *,
+    quote: Literal["zero", "par"] = "zero",
+    fix: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    paper_domain: bool = False,
+    executor: Executor | None = None,
+) -> Sequence[Fit | None]:
+    """`fit` for each row of `yields`. A row with too few quotes gives None."""
+    limits = fit_limits.limits(fix or {}, bounds or {}, paper_domain)
+    return list(each_fit(maturities, yields, limits, quote, executor))
+
+
+def fit(
+    maturities: ArrayLike,
+    yields: ArrayLike,
+    *,
+    quote: Literal["zero", "par"] = "zero",
+    fix: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    paper_domain: bool = False,
+) -> Fit:
+    """The parameters and short rate with the least squared error, by a deterministic global search.
+
+    Maturities are in years and yields are decimals; NaN is a missing quote. b, q and p + q range
+    from 1e-4 to 50. `fix` and `bounds` are keyed by a, b, sigma, p, q or rate. With `paper_domain`,
+    a and the rate are not negative. Read the result's `warnings` before pricing with it.
+
+    >>> found = fit([0.25, 1, 2, 5, 10, 20], [0.030, 0.032, 0.034, 0.038, 0.041, 0.043], fix={"sigma": 0.01})
+    >>> found.rmse_bp < found.vasicek.rmse_bp < 1
+    True
+    """
+    limits = fit_limits.limits(fix or {}, bounds or {}, paper_domain)
+    curve = as_real("yields", yields)
+    (found,) = each_fit(maturities, curve[None], limits, quote, None)
+    if found is None:
+        counts = f"{quotes_needed(limits)} free parameters need as many quotes, not {np.isfinite(curve).sum()}"
+        raise DomainError("yields", f"{counts}: fix some of them")
+    return found
