@@ -1,4 +1,7 @@
 PYTHON ?= python3
+# The Treasury's 1990-2024 yields, for the report and the benchmark that need them.
+TREASURY ?=
+
 BIN := .venv/bin
 SOURCES := codegen derivations interface numerics proofs_check
 
@@ -6,7 +9,7 @@ SOURCES := codegen derivations interface numerics proofs_check
 FILES := $(shell find $(SOURCES) -type f ! -name '*.pyc' | LC_ALL=C sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: verify test lint generate reports install
+.PHONY: verify test lint generate reports bench install
 
 verify: install
 	$(BIN)/memvasicek verify --out build/report
@@ -28,6 +31,14 @@ reports: install
 	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.csv
 	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.json
 	$(BIN)/python benchmarks/accuracy.py reports
+	$(BIN)/python benchmarks/convergence.py reports
+	$(if $(TREASURY),$(BIN)/python benchmarks/history.py reports "$(TREASURY)")
+
+bench: install
+	@$(BIN)/python benchmarks/evaluators.py
+	@$(BIN)/python benchmarks/proofs.py
+	@$(BIN)/python benchmarks/engines.py
+	@$(BIN)/python benchmarks/fitting.py $(if $(TREASURY),"$(TREASURY)")
 
 install: $(INSTALLED)
 

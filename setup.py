@@ -12,7 +12,10 @@ setup(
         Extension(
             "memvasicek.numerics._compiled",
             sources=sorted(path.as_posix() for path in NATIVE.glob("*.c")),
-            depends=[*(path.as_posix() for path in NATIVE.glob("*.h")), "numerics/generated/kernels.h"],
+            depends=[
+                *(path.as_posix() for path in NATIVE.glob("*.h")),
+                "numerics/generated/kernels.h",
+            ],
             include_dirs=[numpy.get_include()],
             extra_compile_args=["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"],
             optional=True,

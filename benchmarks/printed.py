@@ -28,10 +28,14 @@ def log_price() -> sp.Expr:
     return -(a / b * (T - area(b)) - sigma**2 / b**2 * variance) - area(b) * rate
 
 
-def lambdified(arguments: list[sp.Symbol], f: Any, fixed: Mapping[str, float]) -> Callable[..., Any]:
+def lambdified(
+    arguments: list[sp.Symbol], f: Any, fixed: Mapping[str, float]
+) -> Callable[..., Any]:
     """f as a function of the parameters that are not fixed, and the arguments."""
     free = [name for name in PARAMETERS if name.name not in fixed]
-    function: Callable[..., Any] = sp.lambdify([*free, *arguments], f.subs(fixed), "numpy", cse=True)
+    function: Callable[..., Any] = sp.lambdify(
+        [*free, *arguments], f.subs(fixed), "numpy", cse=True
+    )
     return function
 
 
@@ -64,7 +68,10 @@ def by_quadrature(x: Mapping[str, str]) -> Any:
         return p / k + b * p * exp(-k * t) / ((k - b) * k) - p * exp(-b * t) / (k - b)
 
     def bond(T: Any) -> Any:
-        C, integral = (1 - exp(-b * T)) / b, mpmath.quad(lambda s: (m(s) + exp(-b * s) - 1) ** 2, [0, T])
+        C, integral = (
+            (1 - exp(-b * T)) / b,
+            mpmath.quad(lambda s: (m(s) + exp(-b * s) - 1) ** 2, [0, T]),
+        )
         variance = integral / 2 + q * m(T) ** 2 / ((p + 2 * q) ** 2 - p**2)
         return exp(-a / b * (T - C) + sigma**2 / b**2 * variance - C * r)
 

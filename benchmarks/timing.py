@@ -19,13 +19,17 @@ def best_times(*functions: Callable[[], object], rounds: int = 15, calls: int = 
 
 def duration(seconds: float) -> str:
     """A time in a unit that suits it."""
-    unit, name = next((u, n) for u, n in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")) if seconds >= u)
+    unit, name = next(
+        (u, n) for u, n in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")) if seconds >= u
+    )
     return f"{seconds / unit:.3g} {name}"
 
 
 def heading(title: str) -> None:
     """Start a table."""
-    print(f"\n## {title}\n\n| Work | Ours | Rival | Result | Target | Met |\n|---|--:|--:|--:|--:|---|")
+    print(
+        f"\n## {title}\n\n| Work | Ours | Rival | Result | Target | Met |\n|---|--:|--:|--:|--:|---|"
+    )
 
 
 def row(work: str, ours: str, rival: str, result: str, target: str, met: bool | None) -> None:

@@ -30,7 +30,10 @@ TARGETS = {
         "rustc --edition 2021 memvasicek_rust_test.rs -o selftest && ./selftest",
     ),
     "javascript": Target(
-        {ending: partial(JAVASCRIPT.render, f"javascript.{ending}.j2") for ending in ("mjs", "d.mts")},
+        {
+            ending: partial(JAVASCRIPT.render, f"javascript.{ending}.j2")
+            for ending in ("mjs", "d.mts")
+        },
         "node memvasicek_javascript_test.mjs",
     ),
 }
@@ -38,7 +41,9 @@ TARGETS = {
 FUNCTIONS = {routine.name: routine for routine in with_gradients()}
 
 
-def exported_files(target: str, functions: Sequence[str], cases: Sequence[object]) -> dict[str, str]:
+def exported_files(
+    target: str, functions: Sequence[str], cases: Sequence[object]
+) -> dict[str, str]:
     """The text of each file, by name. `cases` go into the self-test."""
     printers, command = TARGETS[target]
     routines = [routine for name, routine in FUNCTIONS.items() if name in functions]

@@ -108,7 +108,9 @@ class Flat:
                 case Call():
                     given = zip(step.routine.arguments, step.arguments, strict=True)
                     arguments = [self.let(name, value.xreplace(env)) for name, value in given]
-                    env.update(zip(step.targets, self.run(step.routine, arguments, skipped), strict=True))
+                    env.update(
+                        zip(step.targets, self.run(step.routine, arguments, skipped), strict=True)
+                    )
                 case Regimes():
                     self._regimes(step, env, skipped)
 
@@ -117,7 +119,9 @@ class Flat:
     ) -> None:
         z, near = env[step.z], dict(env)
         self._take(step.far, env, skipped)
-        is_costly = any(isinstance(s, Series) and not source.constant_coefficients(s) for s in step.near)
+        is_costly = any(
+            isinstance(s, Series) and not source.constant_coefficients(s) for s in step.near
+        )
         if is_costly and skipped is not None:
             skipped.append(self.let("margin", z - step.reach))
             return

@@ -32,7 +32,9 @@ class NumpyPrinter(PythonPrinter):
         self.syntax = replace(self.syntax, arrays=varying(routine))
         return super().function(routine)
 
-    def nested(self, name: str, inputs: Sequence[str], steps: Sequence[Step], results: str) -> list[str]:
+    def nested(
+        self, name: str, inputs: Sequence[str], steps: Sequence[Step], results: str
+    ) -> list[str]:
         """One regime as a function."""
         head = f"def {name}({declared(inputs)}) -> tuple[Real, ...]:"
         return ["", head, *indented([*self.block(steps), f"return {results}"])]
@@ -41,7 +43,11 @@ class NumpyPrinter(PythonPrinter):
         results, inputs = packed(source.outputs(step)), source.names(reads(step.near))
         near, far = f"small_{step.z}", f"large_{step.z}"
         # Arithmetic makes a new array. Any other result may be shared, and is copied by a plus.
-        new = [str(s.target) for s in step.far if isinstance(s, Let) and (s.value.is_Add or s.value.is_Mul)]
+        new = [
+            str(s.target)
+            for s in step.far
+            if isinstance(s, Let) and (s.value.is_Add or s.value.is_Mul)
+        ]
         owned = [name if name in new else f"+{name}" for name in source.outputs(step)]
         return [
             *self.nested(near, inputs, step.near, results),

@@ -52,12 +52,16 @@ class Language:
                 case Let():
                     lines.append(self._set(step.target, self.syntax(step.value), declared))
                 case Polynomial() | Series():
-                    lines.append(self._set(step.target, source.polynomial(step, self.syntax), declared))
+                    lines.append(
+                        self._set(step.target, source.polynomial(step, self.syntax), declared)
+                    )
                 case Call():
                     lines += self._call(step, declared).split("\n")
                 case Regimes():
                     new = [name for name in source.outputs(step) if name not in declared]
-                    near, far = (self.block(each, declared | {*new}) for each in (step.near, step.far))
+                    near, far = (
+                        self.block(each, declared | {*new}) for each in (step.near, step.far)
+                    )
                     lines += [self.statements["declare"].format(name=name) for name in new]
                     lines.append(self.statements["if"].format(f"{step.z} <= {step.reach}.0"))
                     lines += [*indented(near), "} else {", *indented(far), "}"]
@@ -77,4 +81,6 @@ class Language:
             for routine in callees
         ]
         entries = [source.entry(routine, self.syntax) for routine in routines]
-        return source.render(template, entries=entries, functions=functions, tables=source.tables(callees))
+        return source.render(
+            template, entries=entries, functions=functions, tables=source.tables(callees)
+        )

@@ -59,7 +59,9 @@ def polynomial(step: Polynomial | Series, syntax: Syntax) -> str:
     variable = syntax(step.variable)
     if isinstance(step, Series) and constant_coefficients(step) is None:
         nodes = listed(map(syntax, step.nodes))
-        return syntax.formats["series"].format(nodes=nodes, count=len(step.nodes), terms=step.terms, z=variable)
+        return syntax.formats["series"].format(
+            nodes=nodes, count=len(step.nodes), terms=step.terms, z=variable
+        )
     terms = len(constant_coefficients(step) or ())
     return syntax.formats["table"].format(table=table_name(step), terms=terms, z=variable)
 

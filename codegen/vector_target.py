@@ -38,7 +38,10 @@ def _fused(f: sp.Expr) -> sp.Expr:
         return f.func(*parts)
 
     def split(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-        bases = [x.base if x.is_Pow and x.exp.is_Integer and x.exp > 1 else x for x in sp.Mul.make_args(term)]
+        bases = [
+            x.base if x.is_Pow and x.exp.is_Integer and x.exp > 1 else x
+            for x in sp.Mul.make_args(term)
+        ]
         last = next((x for x in reversed(bases) if not x.is_number and not x.is_Pow), None)
         return None if last is None or abs(term / last) == 1 else (term / last, last)
 
@@ -55,7 +58,9 @@ def _lines(flat: Flat, names: Sequence[sp.Symbol], margins: Sequence[sp.Expr] = 
     def text(f: sp.Expr) -> str:
         inside = (x for x in f.free_symbols if x in flat.values or x not in flat.terms)
         spelt = {x: f"h->{x}" if x in flat.steady and x in flat.values else str(x) for x in inside}
-        return _SYNTAX(_fused(f).xreplace({x: sp.Symbol(f"{name}[i]") for x, name in spelt.items()}))
+        return _SYNTAX(
+            _fused(f).xreplace({x: sp.Symbol(f"{name}[i]") for x, name in spelt.items()})
+        )
 
     lines = []
     for name in names:
@@ -67,7 +72,9 @@ def _lines(flat: Flat, names: Sequence[sp.Symbol], margins: Sequence[sp.Expr] = 
         elif value.func == horner:
             table, z = value.args
             function = "horner" if table in flat.values else "horner_constant"
-            array = f"h->{table}[i & own]" if table in flat.steady & flat.values.keys() else text(table)
+            array = (
+                f"h->{table}[i & own]" if table in flat.steady & flat.values.keys() else text(table)
+            )
             statement = f"{text(name)} = {function}({array}, {flat.terms[table]}, {text(z)});"
         else:
             statement = f"{text(name)} = {text(value)};"
@@ -75,7 +82,9 @@ def _lines(flat: Flat, names: Sequence[sp.Symbol], margins: Sequence[sp.Expr] = 
         if margins and name in flat.guards:
             declaration += f"IF_NEEDED({name}, {flat.guards[name]}) "
         is_long = value.func in (horner, coefficients) or value.has(sp.exp, sp.log)
-        lines.append(f"{declaration}{'EACH_IN_TURN' if is_long and not margins else 'EACH'} {statement}")
+        lines.append(
+            f"{declaration}{'EACH_IN_TURN' if is_long and not margins else 'EACH'} {statement}"
+        )
         if name in margins:
             lines.append(f"EACH unfinished[i] |= at_most_zero({text(name)});")
     return lines
@@ -89,7 +98,9 @@ def _rules(routine: Routine, steady: bool) -> list[str]:
         for rule in routine.requires
         if (rule.free_symbols <= set(STEADY)) == steady
     ]
-    return tests + [f"is_finite({name}[i])" for name in routine.arguments if (name in STEADY) == steady]
+    return tests + [
+        f"is_finite({name}[i])" for name in routine.arguments if (name in STEADY) == steady
+    ]
 
 
 def _kernel(routine: Routine) -> dict[str, Any]:
@@ -99,7 +110,9 @@ def _kernel(routine: Routine) -> dict[str, Any]:
     stored = [name for name in flat.values if name in flat.steady and name in {*first, *second}]
     return source.entry(routine, _SYNTAX) | {
         "steady": sum(1 << i for i, name in enumerate(routine.arguments) if name in STEADY),
-        "fields": [f"{name}[TILE]" + f"[{flat.terms.get(name)}]" * (name in flat.terms) for name in stored],
+        "fields": [
+            f"{name}[TILE]" + f"[{flat.terms.get(name)}]" * (name in flat.terms) for name in stored
+        ],
         "stages": {
             "prepare": _lines(flat, [name for name in stored if name in first]),
             "prepare_series": _lines(flat, [name for name in stored if name not in first]),

@@ -94,7 +94,9 @@ class _Forward:
         pairs = Counter(pair for pair in zip(step.nodes, step.shape, strict=True) if pair[0] != 0)
         for index, ((node, form), count) in enumerate(pairs.items()):
             name, shape = sp.Symbol(f"{step.target}_{index}"), (*step.shape, form)
-            yield Series(name, step.variable, (*step.nodes, node), shape, terms_needed(shape, self.reach))
+            yield Series(
+                name, step.variable, (*step.nodes, node), shape, terms_needed(shape, self.reach)
+            )
             links.append((-count * name, step.variable * node))
         yield from self._chain(step.target, links)
 
@@ -119,14 +121,21 @@ class _Forward:
             if _named(result, name) in callee.results
         }
         local = {key: sp.Symbol(f"{target}_in_{name}") for key, (target, name) in partials.items()}
-        yield Call(tuple((renamed | local)[result] for result in callee.results), callee, step.arguments)
+        yield Call(
+            tuple((renamed | local)[result] for result in callee.results), callee, step.arguments
+        )
         for target in step.targets:
-            links = [(local[key], given[name]) for key, (of, name) in partials.items() if of == target]
+            links = [
+                (local[key], given[name]) for key, (of, name) in partials.items() if of == target
+            ]
             yield from self._chain(target, links)
 
     def _regimes(self, step: Regimes) -> Regimes:
         branches = [_Forward(self.directions, self.known, step.reach) for _ in range(2)]
-        blocks = [list(each.through(steps)) for each, steps in zip(branches, (step.near, step.far), strict=True)]
+        blocks = [
+            list(each.through(steps))
+            for each, steps in zip(branches, (step.near, step.far), strict=True)
+        ]
         for name in sorted(writes(step), key=str):
             for direction in self.directions:
                 if any((name, direction) in each.known for each in branches):

@@ -53,7 +53,9 @@ deviation = Routine(
     "The square root of a variance. Its slope at 0 counts as 0, as does the option's there.",
     arguments=(variance,),
     requires=(variance >= 0,),
-    steps=(Regimes(variance, 0, near=(Let(spread, sp.S.Zero),), far=(Let(spread, sqrt(variance)),)),),
+    steps=(
+        Regimes(variance, 0, near=(Let(spread, sp.S.Zero),), far=(Let(spread, sqrt(variance)),)),
+    ),
     results={spread: sqrt(variance)},
     limits={spread: sp.S.Zero},
 )
@@ -117,7 +119,9 @@ black = Routine(
     limits={value: _if_exercised(_FORWARD)},
 )
 
-less, less_tail, more_tail, by_less, by_more = sp.symbols("less less_tail more_tail by_less by_more")
+less, less_tail, more_tail, by_less, by_more = sp.symbols(
+    "less less_tail more_tail by_less by_more"
+)
 exercised = sp.Symbol("exercised")
 _SLOPES = {sp.Symbol(f"by_{name}"): name for name in _ARGUMENTS[:-1]}
 by_log_bond, by_log_discount, by_strike, by_spread = _SLOPES

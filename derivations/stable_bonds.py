@@ -95,6 +95,7 @@ bond_price = _of_a_bond(
     Let(value, exp(log_price)),
 )
 
+
 def _at_t(f: sp.Expr) -> sp.Expr:
     return sp.Function("limit")(f, maturity, t)
 

@@ -79,7 +79,9 @@ class _Bond:
     """The names and steps that depend on a bond's maturity."""
 
     def __init__(self, maturity: sp.Symbol, suffix: str = "") -> None:
-        names = [sp.Symbol(name + suffix) for name in ("B_delta", "N0", "L_delta", "h", "beta", "N", "J")]
+        names = [
+            sp.Symbol(name + suffix) for name in ("B_delta", "N0", "L_delta", "h", "beta", "N", "J")
+        ]
         B_delta, N0, L_delta, h, beta, N, J = names
         self.N0, self.h, self.beta, self.N, self.J = N0, h, beta, N, J
         self.steps = (

@@ -37,14 +37,20 @@ def _instruction_sets() -> dict[str, dict[str, tuple[Any, Any]]]:
         return {}
 
 
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def threads() -> int:
     """How many threads a large array may use."""
     setting = os.environ.get("MEMVASICEK_THREADS", "")
     if not setting:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, 8)
+        return min(cores(), 8)
     if not (setting.isdecimal() and 1 <= int(setting) <= _MOST_THREADS):
-        raise ValueError(f"MEMVASICEK_THREADS must be a whole number from 1 to {_MOST_THREADS}, not {setting!r}")
+        raise ValueError(
+            f"MEMVASICEK_THREADS must be a whole number from 1 to {_MOST_THREADS}, not {setting!r}"
+        )
     return int(setting)
 
 
@@ -101,7 +107,9 @@ def use(name: str) -> None:
     choices = available()
     name = choices[0] if not name or (name == "compiled" and choices[1:]) else name
     if name not in choices:
-        raise ValueError(f"MEMVASICEK_BACKEND = {name!r} is not available here: use {', '.join(choices)}")
+        raise ValueError(
+            f"MEMVASICEK_BACKEND = {name!r} is not available here: use {', '.join(choices)}"
+        )
     for key in QUANTITIES:
         if name == "numpy":
             KERNELS[key] = Kernel(name, partial(_by_numpy, key), lambda *_: None)

@@ -119,8 +119,15 @@ def as_number(name: str, value: ArrayLike) -> float:
 
 def as_count(name: str, value: object, least: int, most: int) -> int:
     """An argument that must be a whole number in a range. 1e6 is one."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most or value % 1:
-        raise DomainError(name, f"{name} must be a whole number from {least} to {most}, not {value!r:.60}")
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not least <= float(value) <= most
+        or value % 1
+    ):
+        raise DomainError(
+            name, f"{name} must be a whole number from {least} to {most}, not {value!r:.60}"
+        )
     return int(value)  # type: ignore[call-overload, no-any-return]
 
 
@@ -128,9 +135,13 @@ def as_times(name: str, value: ArrayLike, least: int, most: int) -> tuple[float,
     """An argument that must be a time, or a list of times that rise."""
     array = np.atleast_1d(as_real(name, value))
     if array.ndim > 1 or not least <= array.size <= most:
-        raise DomainError(name, f"{name} must be a list of {least} to {most} times, not {array.size}")
+        raise DomainError(
+            name, f"{name} must be a list of {least} to {most} times, not {array.size}"
+        )
     bad = ~(np.isfinite(array) & (array >= 0) & (array > np.append(-1, array[:-1])))
     if bad.any():
         index, place = _first(bad)
-        raise DomainError(name, f"{name} = {array[index]}{place}: times must be finite, from 0 up, and rise")
+        raise DomainError(
+            name, f"{name} = {array[index]}{place}: times must be finite, from 0 up, and rise"
+        )
     return tuple(array.tolist())

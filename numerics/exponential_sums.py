@@ -38,7 +38,9 @@ class Quotient:
 
     def ball(self) -> arb:
         """An enclosure, which is exact for zero."""
-        above, below = (sum((c * arb(r).exp() for r, c in f.items()), arb(0)) for f in (self.above, self.below))
+        above, below = (
+            sum((c * arb(r).exp() for r, c in f.items()), arb(0)) for f in (self.above, self.below)
+        )
         return above / below if self.above else above
 
     def __add__(self, other: _Operand) -> Quotient:

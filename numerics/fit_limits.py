@@ -43,15 +43,26 @@ class Limits:
 def _range(name: str, ends: tuple[float | None, float | None]) -> Range:
     if len(ends) != 2:
         raise DomainError(name, f"the bounds of {name} must be a pair, not {ends!r:.60}")
-    low, high = (default if x is None else float(as_real(name, x)) for x, default in zip(ends, _DEFAULTS[name], strict=True))
+    low, high = (
+        default if x is None else float(as_real(name, x))
+        for x, default in zip(ends, _DEFAULTS[name], strict=True)
+    )
     least, most = _WIDEST.get(name, _ANY)
-    if not (least <= low <= high <= most and low < math.inf and high > -math.inf) and (name, low, high) != ("b", 0, 0):
-        raise DomainError(name, f"{name} from {low:g} to {high:g} is not a range within {least:g} to {most:g}")
+    if not (least <= low <= high <= most and low < math.inf and high > -math.inf) and (
+        name,
+        low,
+        high,
+    ) != ("b", 0, 0):
+        raise DomainError(
+            name, f"{name} from {low:g} to {high:g} is not a range within {least:g} to {most:g}"
+        )
     return low, high
 
 
 def limits(
-    fix: Mapping[str, float], bounds: Mapping[str, tuple[float | None, float | None]], paper_domain: bool
+    fix: Mapping[str, float],
+    bounds: Mapping[str, tuple[float | None, float | None]],
+    paper_domain: bool,
 ) -> Limits:
     """The limits that a user asks for."""
     for name in (*fix, *bounds):
@@ -59,14 +70,21 @@ def limits(
             raise DomainError("fix", f"there is no parameter {name!r:.40}: use {', '.join(NAMES)}")
         if name in fix and name in bounds:
             raise DomainError(name, f"{name} is both fixed and bounded")
-    asked = {**bounds, **{name: (as_number(name, x), as_number(name, x)) for name, x in fix.items()}}
+    asked = {
+        **bounds,
+        **{name: (as_number(name, x), as_number(name, x)) for name, x in fix.items()},
+    }
     ranges = _DEFAULTS | {name: _range(name, ends) for name, ends in asked.items()}
     for name in ("a", "rate") if paper_domain else ():
         if ranges[name][1] < 0:
-            raise DomainError(name, f"the paper's domain has {name} >= 0, which contradicts its limits")
+            raise DomainError(
+                name, f"the paper's domain has {name} >= 0, which contradicts its limits"
+            )
         ranges[name] = max(ranges[name][0], 0.0), ranges[name][1]
     low, high = (p + q for p, q in zip(ranges["p"], ranges["q"], strict=True))
     k = (low, high) if low == high > 0 else (max(low, SPEEDS[0]), min(high, SPEEDS[1]))
     if k[0] > k[1]:
-        raise DomainError("p", f"the limits on p and q leave no p + q from {SPEEDS[0]:g} to {SPEEDS[1]:g}")
+        raise DomainError(
+            "p", f"the limits on p and q leave no p + q from {SPEEDS[0]:g} to {SPEEDS[1]:g}"
+        )
     return Limits(**ranges, k=k)

@@ -56,18 +56,24 @@ def _faces(limits: Limits) -> Iterator[_Face]:
         [(nowhere, [axis])] * (span[0] < span[1]) + [(x * axis, []) for x in ends(span)]
         for axis, span in ((a, limits.a), (rate, limits.rate))
     ]
-    noise = [(nowhere, [u1, u2]), (nowhere, [u1]), (nowhere, [u2])] * (limits.sigma[0] < limits.sigma[1])
+    noise = [(nowhere, [u1, u2]), (nowhere, [u1]), (nowhere, [u2])] * (
+        limits.sigma[0] < limits.sigma[1]
+    )
     for sigma in ends(limits.sigma):
         noise.append((sigma**2 * u1, []))
         noise += [(sigma**2 * u1, [u2 - u1]), (sigma**2 * u2, [])] * (sigma > 0)
     for parts in itertools.product(*choices, noise):
         directions = [direction for _, spanning in parts for direction in spanning]
         if limits.q[0] < limits.q[1] or not (any(d[3] for d in directions) or parts[2][0][3]):
-            yield _Face(sum((origin for origin, _ in parts), nowhere), np.reshape(directions, (-1, 4)))
+            yield _Face(
+                sum((origin for origin, _ in parts), nowhere), np.reshape(directions, (-1, 4))
+            )
 
 
 def _combined(weights: Array, arrays: Array) -> Array:
-    return sum((w * x for w, x in zip(weights, arrays, strict=True) if w), np.zeros(arrays.shape[1:]))
+    return sum(
+        (w * x for w, x in zip(weights, arrays, strict=True) if w), np.zeros(arrays.shape[1:])
+    )
 
 
 def _dot(x: Array, y: Array) -> Array:
@@ -89,7 +95,11 @@ class Projector:
         self._limits, self._columns = limits, columns
         self._units: dict[bytes, tuple[Array, list[Array]]] = {}
         self._faces = [
-            (face, _combined(face.origin, columns), [self._unit(face.directions[: n + 1]) for n in range(len(face.directions))])
+            (
+                face,
+                _combined(face.origin, columns),
+                [self._unit(face.directions[: n + 1]) for n in range(len(face.directions))],
+            )
             for face in _faces(limits)
         ]
 
@@ -124,7 +134,9 @@ class Projector:
             x = np.zeros((4, offset.shape[1])) + face.origin[:, None]
             for n in reversed(range(len(units))):
                 step = shares[n] / units[n][1][n]
-                shares[:n] = [share - step * r for share, r in zip(shares[:n], units[n][1], strict=False)]
+                shares[:n] = [
+                    share - step * r for share, r in zip(shares[:n], units[n][1], strict=False)
+                ]
                 x += face.directions[n][:, None] * step
             yield x, np.where(self._is_feasible(x), squares, np.inf)
 

@@ -52,7 +52,9 @@ class Fit:
         """The fitted yields at any maturities, quoted as the data were."""
         times = as_real("maturities", maturities)
         convention = CONVENTIONS[self.quote](times.ravel())
-        return convention.quotes(self.model.zero_yield(convention.dates, self.rate)).reshape(times.shape)[()]
+        return convention.quotes(self.model.zero_yield(convention.dates, self.rate)).reshape(
+            times.shape
+        )[()]
 
     @cached_property
     def residuals_bp(self) -> tuple[float, ...]:
@@ -68,7 +70,11 @@ class Fit:
         """The fit as it is saved."""
 
         def summary(fit: Fit) -> dict[str, Any]:
-            return {"parameters": fit.parameters, "residuals_bp": list(fit.residuals_bp), "rmse_bp": fit.rmse_bp}
+            return {
+                "parameters": fit.parameters,
+                "residuals_bp": list(fit.residuals_bp),
+                "rmse_bp": fit.rmse_bp,
+            }
 
         return {
             "date": self.date and self.date.isoformat(),
@@ -93,7 +99,9 @@ class Fit:
         wanted = as_date(date)
         if found := next((fit for fit in fits if fit.date == wanted), None):
             return found
-        raise ValueError(f"{path} has no fit for {wanted}{nearest(wanted, (fit.date for fit in fits))}")
+        raise ValueError(
+            f"{path} has no fit for {wanted}{nearest(wanted, (fit.date for fit in fits))}"
+        )
 
 
 def document(fits: Sequence[Fit]) -> dict[str, Any]:
@@ -117,10 +125,14 @@ def nearest(wanted: datetime.date, dates: Iterable[datetime.date | None]) -> str
 
 
 def _from_dict(saved: Mapping[str, Any]) -> Fit:
-    maturities, yields = (tuple(as_number(key, x) for x in saved[key]) for key in ("maturities", "yields"))
+    maturities, yields = (
+        tuple(as_number(key, x) for x in saved[key]) for key in ("maturities", "yields")
+    )
     date = None if saved["date"] is None else as_date(saved["date"])
-    if saved["quote"] not in CONVENTIONS or len(maturities) != len(yields):
-        raise ValueError("its quotes are inconsistent")
+    if saved["quote"] not in CONVENTIONS:
+        raise ValueError(f'quote must be "zero" or "par", not {saved["quote"]!r:.40}')
+    if len(maturities) != len(yields):
+        raise ValueError(f"it has {len(maturities)} maturities and {len(yields)} yields")
 
     def fit(part: Mapping[str, Any], vasicek: Fit | None = None) -> Fit:
         parameters = {name: as_number(name, part["parameters"][name]) for name in NAMES}
@@ -138,7 +150,9 @@ def _saved_fits(path: Path) -> list[Fit]:
     try:
         saved = json.loads(data)
         if saved["format_version"] != FORMAT_VERSION:
-            raise ValueError(f"it has format {saved['format_version']!r:.20}, and this release reads {FORMAT_VERSION}")
+            raise ValueError(
+                f"it has format {saved['format_version']!r:.20}, and this release reads {FORMAT_VERSION}"
+            )
         first, *others = map(_from_dict, saved["fits"])
     except KeyError as error:
         raise ValueError(f"{path} is not a saved fit: it has no {error}") from None

@@ -19,7 +19,9 @@ _DAMPINGS = np.array([0.01, 0.3, 10.0])  # tried at each step, times the last th
 class Search:
     """For one set of maturities. `operator` turns zero yields at `dates` into quotes."""
 
-    def __init__(self, limits: Limits, dates: tuple[float, ...], operator: Array | None = None) -> None:
+    def __init__(
+        self, limits: Limits, dates: tuple[float, ...], operator: Array | None = None
+    ) -> None:
         self._limits, self._dates, self._operator = limits, np.array(dates), operator
         self._ranges = np.array([limits.b, limits.k]).T[:, :, None]
         self._ends = np.log(np.where(self._ranges > 0, self._ranges, 1))
@@ -88,7 +90,9 @@ class Search:
             won = gain > 0
             for kept, tried in zip((logs, *best), (trials, *found), strict=True):
                 kept[..., live[won]] = tried[..., pick[won], each[won]]
-            damping[live] = np.where(won, np.maximum(dampings[pick, each], 1e-8), 1000 * damping[live])
+            damping[live] = np.where(
+                won, np.maximum(dampings[pick, each], 1e-8), 1000 * damping[live]
+            )
             live = live[np.where(won, gain > 1e-9, damping[live] < 1e7)]
             if not live.size:
                 break
@@ -111,7 +115,14 @@ class Search:
         else:  # with sigma = 0 any q will do, and p = 0 is the plainest
             q = least if u1 else greatest if u2 else np.clip(k, least, greatest)
         p, sigma = np.clip(k - q, *limits.p), np.clip(np.sqrt(u1 + u2), *limits.sigma)
-        return {"a": float(a), "b": float(b), "sigma": float(sigma), "p": float(p), "q": float(q), "rate": float(rate)}
+        return {
+            "a": float(a),
+            "b": float(b),
+            "sigma": float(sigma),
+            "p": float(p),
+            "q": float(q),
+            "rate": float(rate),
+        }
 
 
 @lru_cache(maxsize=4)

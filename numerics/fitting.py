@@ -35,7 +35,9 @@ def _par_fit(limits: Limits, maturities: tuple[float, ...], yields: tuple[float,
     """Par yields are nearly linear in zero yields. Search with them linearised about the last fit."""
     convention, fits = ParQuotes(np.array(maturities)), list[Fit]()
     if convention.dates.size > _MOST_COUPON_DATES:
-        raise DomainError("maturities", f"these bonds have more than {_MOST_COUPON_DATES} coupon dates")
+        raise DomainError(
+            "maturities", f"these bonds have more than {_MOST_COUPON_DATES} coupon dates"
+        )
     zero_yields = np.interp(convention.dates, maturities, yields)
     for _ in range(_MOST_LINEARISATIONS):
         slopes = convention.slopes(zero_yields)
@@ -58,7 +60,9 @@ def _fits(limits: Limits, quote: str, maturities: tuple[float, ...], curves: Arr
 
 def _fit_group(limits: Limits, quote: str, group: tuple[tuple[float, ...], Array]) -> list[Fit]:
     pairs = zip(_fits(limits, quote, *group), _fits(limits.classical(), quote, *group), strict=True)
-    return [replace(ours, vasicek=theirs, warnings=warnings_for(ours, limits)) for ours, theirs in pairs]
+    return [
+        replace(ours, vasicek=theirs, warnings=warnings_for(ours, limits)) for ours, theirs in pairs
+    ]
 
 
 def _checked(maturities: ArrayLike, curves: Array, quote: str) -> tuple[Array, Array]:
@@ -68,11 +72,19 @@ def _checked(maturities: ArrayLike, curves: Array, quote: str) -> tuple[Array, A
         raise DomainError("quote", f'quote must be "zero" or "par", not {quote!r:.40}')
     if times.ndim != 1 or curves.shape[1:] != times.shape or times.size > MOST_MATURITIES:
         shapes = f"{times.shape} and {curves.shape[1:]}"
-        raise DomainError("yields", f"a curve is up to {MOST_MATURITIES} maturities and as many yields, not {shapes}")
+        raise DomainError(
+            "yields",
+            f"a curve is up to {MOST_MATURITIES} maturities and as many yields, not {shapes}",
+        )
     if not ((times > 0) & (times <= LONGEST)).all() or np.unique(times).size < times.size:
-        raise DomainError("maturities", f"maturities must be distinct, in years, above 0 and at most {LONGEST:g}")
+        raise DomainError(
+            "maturities", f"maturities must be distinct, in years, above 0 and at most {LONGEST:g}"
+        )
     if (large := np.abs(curves) > LARGEST_YIELD).any():
-        raise DomainError("yields", f"yields are decimals, such as 0.035 for 3.5%, so {curves[large][0]:g} is too large")
+        raise DomainError(
+            "yields",
+            f"yields are decimals, such as 0.035 for 3.5%, so {curves[large][0]:g} is too large",
+        )
     return np.sort(times), curves[:, np.argsort(times)]
 
 
@@ -92,8 +104,15 @@ def each_fit(
     for _, run in groupby(np.flatnonzero(has_enough), key=lambda n: is_quoted[n].tobytes()):
         index = list(run)
         quoted, size = is_quoted[index[0]], _TOGETHER if quote == "zero" else 1
-        groups += [(tuple(times[quoted].tolist()), rows[index[n : n + size]][:, quoted]) for n in range(0, len(index), size)]
-    fits = (fit for found in in_order(partial(_fit_group, limits, quote), groups, executor) for fit in found)
+        groups += [
+            (tuple(times[quoted].tolist()), rows[index[n : n + size]][:, quoted])
+            for n in range(0, len(index), size)
+        ]
+    fits = (
+        fit
+        for found in in_order(partial(_fit_group, limits, quote), groups, executor)
+        for fit in found
+    )
     return (next(fits) if enough else None for enough in has_enough)
 
 

@@ -41,7 +41,9 @@ def _rounding(model: Model, flows: Flows, state: State) -> float:
     """The evaluators' error bound. With these signs all the terms of log P add, giving its scale."""
     dates, values = _discounted(model, flows, state)
     adding = Model(-abs(model.a), model.b, model.sigma, model.p, model.q)
-    yields = adding.zero_yield(dates, -abs(state.rate), state.t, math.copysign(state.memory, model.p))
+    yields = adding.zero_yield(
+        dates, -abs(state.rate), state.t, math.copysign(state.memory, model.p)
+    )
     return float(64 * _EPS * np.abs(values) @ (1 - yields * (dates - state.t)))
 
 
@@ -51,7 +53,9 @@ def _loadings(model: Model, date: float, dates: Array, values: Array, t: float) 
     variances, axes = np.linalg.eigh(option_covariance(*parameters, date, dates[:, None], dates, t))
     loadings = axes[:, -2:] * np.sqrt(np.maximum(variances[-2:], 0))
     angle = math.atan2(*(values @ loadings)[::-1])
-    return np.asarray(loadings @ [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
+    return np.asarray(
+        loadings @ [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]
+    )
 
 
 def _positive_part(values: Array, loadings: Array, nodes: int) -> float:
@@ -71,7 +75,9 @@ def _positive_part(values: Array, loadings: Array, nodes: int) -> float:
         is_past = (np.sum(given_y[row] * lognormals(middle), axis=1) > 0) == rises
         left, right = np.where(is_past, left, middle), np.where(is_past, middle, right)
     beyond = np.sum(given_y[row] * ndtr(first - left[:, None]), axis=1)
-    total = weights @ (is_positive[:, 0] * given_y.sum(axis=1)) + weights[row] @ np.where(rises, beyond, -beyond)
+    total = weights @ (is_positive[:, 0] * given_y.sum(axis=1)) + weights[row] @ np.where(
+        rises, beyond, -beyond
+    )
     return max(float(total / weights.sum()), 0.0)
 
 
@@ -94,10 +100,15 @@ def _option(model: Model, option: Exercise, state: State) -> tuple[float, float]
     if option.payoff:
         discount = model.bond_price(option.date, *state)
         spread = math.sqrt(model.option_variance(option.date, maturity, state.t))
-        rough, fine = (discount * _function_of_bond(option, values[0] / discount, spread, n) for n in (2999, 4096))
+        rough, fine = (
+            discount * _function_of_bond(option, values[0] / discount, spread, n)
+            for n in (2999, 4096)
+        )
         return fine, abs(fine - rough) + 1e-11 * abs(fine)
     if len(dates) == 2 and dates[0] == option.date and cash * face < 0:
-        price = model.bond_option(option.date, maturity, -cash / face, *state, "call" if face > 0 else "put")
+        price = model.bond_option(
+            option.date, maturity, -cash / face, *state, "call" if face > 0 else "put"
+        )
         return abs(face) * price, 0.0
     loadings = _loadings(model, option.date, dates, values, state.t)
     rough, fine = (_positive_part(values, loadings, nodes) for nodes in (48, 96))
@@ -110,4 +121,6 @@ def price(model: Model, contract: Contract, state: State) -> Estimate:
         parts = [_option(model, option, state) for option in contract.options]
         value = _discounted(model, contract.flows, state)[1].sum() + sum(x for x, _ in parts)
         everything = sum((option.flows for option in contract.options), contract.flows)
-        return Estimate(float(value), _rounding(model, everything, state) + sum(x for _, x in parts))
+        return Estimate(
+            float(value), _rounding(model, everything, state) + sum(x for _, x in parts)
+        )

@@ -36,26 +36,41 @@ def _single(parameters: Sequence[Any]) -> list[float]:
 
 
 def simulate(
-    parameters: Sequence[Any], times: ArrayLike, rate: float, paths: int, t: float, memory: float, seed: int
+    parameters: Sequence[Any],
+    times: ArrayLike,
+    rate: float,
+    paths: int,
+    t: float,
+    memory: float,
+    seed: int,
 ) -> Paths:
     """See `Model.simulate`."""
     state = State(as_number("rate", rate), as_number("t", t), as_number("memory", memory))
     dates = as_times("times", times, 1, MOST_TIMES)
     if not 0 <= state.t <= dates[0]:
-        raise DomainError("t", f"t = {t} is outside the domain: the rule is 0 <= t <= times[0] = {dates[0]}")
+        raise DomainError(
+            "t", f"t = {t} is outside the domain: the rule is 0 <= t <= times[0] = {dates[0]}"
+        )
     count = as_count("paths", paths, 1, MOST_VALUES // len(dates))
     rng = generator(as_count("seed", seed, 0, 2**64), 0)
     steps = ExactPaths(Dynamics(*_single(parameters)), state, dates)
     out = np.empty((3, len(dates), count))
-    for index, (r, y, area) in enumerate(steps.sample(lambda rows: rng.standard_normal((rows, count)))):
+    for index, (r, y, area) in enumerate(
+        steps.sample(lambda rows: rng.standard_normal((rows, count)))
+    ):
         out[:, index] = r, y, np.exp(-area)
     return Paths(np.array(dates), *out.mT)
 
 
-def memory_from_history(parameters: Sequence[Any], times: ArrayLike, rates: ArrayLike, memory: float) -> float:
+def memory_from_history(
+    parameters: Sequence[Any], times: ArrayLike, rates: ArrayLike, memory: float
+) -> float:
     """See `Model.memory_from_history`."""
     a, b, sigma, _, _ = model = _single(parameters)
-    dates, r = np.array(as_times("times", times, 1, 10 * MOST_TIMES)), np.atleast_1d(as_real("rates", rates))
+    dates, r = (
+        np.array(as_times("times", times, 1, 10 * MOST_TIMES)),
+        np.atleast_1d(as_real("rates", rates)),
+    )
     if r.shape != dates.shape or not np.isfinite(r).all():
         raise DomainError("rates", f"rates must be {dates.size} finite numbers, one for each time")
     if sigma == 0:
@@ -65,5 +80,7 @@ def memory_from_history(parameters: Sequence[Any], times: ArrayLike, rates: Arra
     s = dates[:-1] + share * dt
     dZ = (dr - (a - b * (r[:-1] + share * dr)) * dt) / sigma
     weight = numpy_evaluator.l(*model, s) * numpy_evaluator.memory_decay(*model, s, dates[-1])
-    carried = as_number("memory", memory) * numpy_evaluator.memory_decay(*model, dates[0], dates[-1])
+    carried = as_number("memory", memory) * numpy_evaluator.memory_decay(
+        *model, dates[0], dates[-1]
+    )
     return float(carried + np.sum(weights[:, None] / 2 * weight * dZ))

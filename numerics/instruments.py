@@ -41,7 +41,9 @@ def _snapped(dates: Iterable[float], *anchors: float) -> list[float]:
 def _not_before(name: str, date: float, t: float) -> float:
     (date,) = _snapped([date], t)
     if date < t:
-        raise DomainError(name, f"{name} = {date} is outside the domain: the rule is {name} >= t, and t = {t}")
+        raise DomainError(
+            name, f"{name} = {date} is outside the domain: the rule is {name} >= t, and t = {t}"
+        )
     return date
 
 
@@ -65,13 +67,22 @@ class Bond:
 
     def __post_init__(self) -> None:
         dates = as_times("dates", self.dates, 1, MOST_DATES)
-        _set(self, dates=dates, coupon=as_number("coupon", self.coupon), start=as_number("start", self.start))
+        _set(
+            self,
+            dates=dates,
+            coupon=as_number("coupon", self.coupon),
+            start=as_number("start", self.start),
+        )
         if self.start > dates[0]:
-            raise DomainError("start", f"start = {self.start} is after the first payment, at {dates[0]}")
+            raise DomainError(
+                "start", f"start = {self.start} is after the first payment, at {dates[0]}"
+            )
 
     def contract(self, t: float) -> Contract:
         _not_before("maturity", self.dates[-1], t)
-        return Contract(flows=_fixed_leg([self.start, *_snapped(self.dates, t)], self.coupon, t, 1.0))
+        return Contract(
+            flows=_fixed_leg([self.start, *_snapped(self.dates, t)], self.coupon, t, 1.0)
+        )
 
 
 @dataclass(frozen=True)
@@ -87,11 +98,17 @@ class BondOption:
         side_of(self.kind)
         _set(self, expiry=as_number("expiry", self.expiry), strike=as_number("strike", self.strike))
         if not isinstance(self.bond, Bond):
-            raise DomainError("bond", f"bond must be a Bond, such as Bond(5), not {self.bond!r:.60}")
+            raise DomainError(
+                "bond", f"bond must be a Bond, such as Bond(5), not {self.bond!r:.60}"
+            )
         if self.strike <= 0:
-            raise DomainError("strike", f"strike = {self.strike} is outside the domain: the rule is strike > 0")
+            raise DomainError(
+                "strike", f"strike = {self.strike} is outside the domain: the rule is strike > 0"
+            )
         if self.expiry > self.bond.dates[-1] + SAME_DATE:
-            raise DomainError("expiry", f"expiry = {self.expiry} is after the maturity, {self.bond.dates[-1]}")
+            raise DomainError(
+                "expiry", f"expiry = {self.expiry} is after the maturity, {self.bond.dates[-1]}"
+            )
 
     def contract(self, t: float) -> Contract:
         expiry, side = _not_before("expiry", self.expiry, t), side_of(self.kind)
@@ -114,7 +131,11 @@ class CapFloor:
 
     def __post_init__(self) -> None:
         side_of(self.kind, "cap", "floor")
-        _set(self, dates=as_times("dates", self.dates, 2, MOST_DATES), strike=as_number("strike", self.strike))
+        _set(
+            self,
+            dates=as_times("dates", self.dates, 2, MOST_DATES),
+            strike=as_number("strike", self.strike),
+        )
         if self.fixing is not None:
             _set(self, fixing=as_number("fixing", self.fixing))
 
@@ -123,10 +144,17 @@ class CapFloor:
         side, flows, options = side_of(self.kind, "cap", "floor"), [], []
         for start, end in pairwise(_snapped(self.dates, t)):
             if start >= t:
-                options.append(Exercise(start, ((start, side), *_fixed_leg([start, end], self.strike, start, -side))))
+                options.append(
+                    Exercise(
+                        start, ((start, side), *_fixed_leg([start, end], self.strike, start, -side))
+                    )
+                )
             elif end > t:
                 if self.fixing is None:
-                    raise DomainError("fixing", f"at t = {t} the rate for {start} to {end} is already set: give it as fixing")
+                    raise DomainError(
+                        "fixing",
+                        f"at t = {t} the rate for {start} to {end} is already set: give it as fixing",
+                    )
                 flows.append((end, (end - start) * max(side * (self.fixing - self.strike), 0.0)))
         return Contract(tuple(flows), tuple(options))
 
@@ -148,10 +176,15 @@ class Swaption:
     def __post_init__(self) -> None:
         side_of(self.kind, "payer", "receiver")
         dates = as_times("dates", self.dates, 2, MOST_DATES)
-        exercise = as_times("exercise", dates[0] if self.exercise is None else self.exercise, 1, MOST_DATES)
+        exercise = as_times(
+            "exercise", dates[0] if self.exercise is None else self.exercise, 1, MOST_DATES
+        )
         _set(self, dates=dates, exercise=exercise, strike=as_number("strike", self.strike))
         if exercise[-1] > dates[-2] + SAME_DATE:
-            raise DomainError("exercise", f"exercise = {exercise[-1]} is after the last period starts, at {dates[-2]}")
+            raise DomainError(
+                "exercise",
+                f"exercise = {exercise[-1]} is after the last period starts, at {dates[-2]}",
+            )
 
     def contract(self, t: float) -> Contract:
         _not_before("exercise", self.exercise[-1], t)
@@ -159,7 +192,9 @@ class Swaption:
         options = []
         for date in sorted({x for x in _snapped(self.exercise, t, *dates) if x >= t}):
             start = next(x for x in dates if x >= date)
-            options.append(Exercise(date, ((start, side), *_fixed_leg(dates, self.strike, start, -side))))
+            options.append(
+                Exercise(date, ((start, side), *_fixed_leg(dates, self.strike, start, -side)))
+            )
         return Contract(options=tuple(options), is_bermudan=len(options) > 1)
 
 
@@ -182,15 +217,21 @@ class Payoff:
         if self.maturity is not None:
             _set(self, maturity=as_number("maturity", self.maturity))
             if self.maturity < self.expiry:
-                raise DomainError("expiry", f"expiry = {self.expiry} is after the maturity, {self.maturity}")
+                raise DomainError(
+                    "expiry", f"expiry = {self.expiry} is after the maturity, {self.maturity}"
+                )
 
     def contract(self, t: float) -> Contract:
         expiry = _not_before("expiry", self.expiry, t)
         flows = () if self.maturity is None else ((max(self.maturity, expiry), 1.0),)
-        return Contract(options=(Exercise(expiry, flows, partial(_paid, self.function, bool(flows))),))
+        return Contract(
+            options=(Exercise(expiry, flows, partial(_paid, self.function, bool(flows))),)
+        )
 
 
-def _paid(function: Callable[..., Any], of_bond: bool, price: Array, rate: Array, memory: Array) -> Array:
+def _paid(
+    function: Callable[..., Any], of_bond: bool, price: Array, rate: Array, memory: Array
+) -> Array:
     # Far out on a coarse grid, the PDE's bond price may dip below zero.
     arguments = (np.maximum(price, 1e-100),) if of_bond else (rate, memory)
     try:

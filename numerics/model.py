@@ -68,7 +68,9 @@ class Model:
         self, maturity: ArrayLike, rate: ArrayLike, t: ArrayLike = 0.0, memory: ArrayLike = 0.0
     ) -> Real:
         """The price at time t of a zero-coupon bond that pays 1 at `maturity`."""
-        return KERNELS["bond_price"].single(self._parameters, maturity, rate, t, memory) or self._evaluate(
+        return KERNELS["bond_price"].single(
+            self._parameters, maturity, rate, t, memory
+        ) or self._evaluate(
             KERNELS["bond_price"].arrays, maturity=maturity, rate=rate, t=t, memory=memory
         )
 
@@ -76,7 +78,9 @@ class Model:
         self, maturity: ArrayLike, rate: ArrayLike, t: ArrayLike = 0.0, memory: ArrayLike = 0.0
     ) -> Real:
         """The continuously compounded yield from t to `maturity`. At maturity = t it is `rate`."""
-        return KERNELS["zero_yield"].single(self._parameters, maturity, rate, t, memory) or self._evaluate(
+        return KERNELS["zero_yield"].single(
+            self._parameters, maturity, rate, t, memory
+        ) or self._evaluate(
             KERNELS["zero_yield"].arrays, maturity=maturity, rate=rate, t=t, memory=memory
         )
 
@@ -84,13 +88,17 @@ class Model:
         self, maturity: ArrayLike, rate: ArrayLike, t: ArrayLike = 0.0, memory: ArrayLike = 0.0
     ) -> Real:
         """The instantaneous forward rate at time t for the date `maturity`."""
-        return KERNELS["forward_rate"].single(self._parameters, maturity, rate, t, memory) or self._evaluate(
+        return KERNELS["forward_rate"].single(
+            self._parameters, maturity, rate, t, memory
+        ) or self._evaluate(
             KERNELS["forward_rate"].arrays, maturity=maturity, rate=rate, t=t, memory=memory
         )
 
     def option_variance(self, expiry: ArrayLike, maturity: ArrayLike, t: ArrayLike = 0.0) -> Real:
         """The variance of log P(expiry, maturity), seen from t: the paper's Sigma^2."""
-        return KERNELS["option_variance"].single(self._parameters, expiry, maturity, t) or self._evaluate(
+        return KERNELS["option_variance"].single(
+            self._parameters, expiry, maturity, t
+        ) or self._evaluate(
             KERNELS["option_variance"].arrays, expiry=expiry, maturity=maturity, t=t
         )
 
@@ -106,7 +114,9 @@ class Model:
     ) -> Real:
         """The price at time t of a European option on the bond that matures at `maturity`."""
         side, (_, arrays, single) = side_of(kind), KERNELS["bond_option"]
-        return single(self._parameters, expiry, maturity, strike, rate, t, memory, side) or self._evaluate(
+        return single(
+            self._parameters, expiry, maturity, strike, rate, t, memory, side
+        ) or self._evaluate(
             lambda *values: arrays(*values, side),
             expiry=expiry,
             maturity=maturity,
@@ -127,7 +137,9 @@ class Model:
         from memvasicek.numerics.generated import numpy_evaluator
 
         if quantity not in QUANTITIES:
-            raise ValueError(f"quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r:.60}")
+            raise ValueError(
+                f"quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r:.60}"
+            )
         call = inspect.signature(getattr(self, quantity)).bind(*arguments, **named)
         kind = {"kind": call.arguments.pop("kind")} if "kind" in call.arguments else {}
         values = self._as_arrays(call.arguments)
@@ -136,7 +148,13 @@ class Model:
         return numpy_evaluator.Gradient(*(x if x.ndim else float(x) for x in found))
 
     def simulate(
-        self, times: ArrayLike, rate: float, paths: int = 1000, t: float = 0.0, memory: float = 0.0, seed: int = 0
+        self,
+        times: ArrayLike,
+        rate: float,
+        paths: int = 1000,
+        t: float = 0.0,
+        memory: float = 0.0,
+        seed: int = 0,
     ) -> "Paths":
         """Independent paths from the state at t. They are exact in law, however far apart the times."""
         from memvasicek.numerics import histories
@@ -154,7 +172,9 @@ class Model:
         return histories.memory_from_history(self._parameters, times, rates, memory)
 
     @classmethod
-    def load(cls, path: "str | PathLike[str]", date: "str | datetime.date | None" = None) -> "Model":
+    def load(
+        cls, path: "str | PathLike[str]", date: "str | datetime.date | None" = None
+    ) -> "Model":
         """The model of a saved fit: that of the date, or the latest. `Fit.load` gives the rate too."""
         from memvasicek.numerics.fit_result import Fit
 

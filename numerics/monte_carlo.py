@@ -38,7 +38,9 @@ class Tally(NamedTuple):
         """The tally of both sets of samples, by Chan's update."""
         pairs, gap = self.pairs + other.pairs, other.mean - self.mean
         squares = self.squares + other.squares + gap * gap * self.pairs * other.pairs / pairs
-        return Tally(pairs, self.mean + gap * (other.pairs / pairs), squares, self.paying + other.paying)
+        return Tally(
+            pairs, self.mean + gap * (other.pairs / pairs), squares, self.paying + other.paying
+        )
 
 
 class Simulation:
@@ -75,17 +77,26 @@ class Simulation:
 
     def _takes(self, date: float, value: Array, rate: Array, memory: Array) -> Array:
         """Where a Bermudan is exercised: where that is worth more than waiting is estimated to be."""
-        waiting = sum(c * f for c, f in zip(self._policy[date], self._features(date, rate, memory), strict=True))
+        waiting = sum(
+            c * f
+            for c, f in zip(self._policy[date], self._features(date, rate, memory), strict=True)
+        )
         return np.asarray(value > np.maximum(waiting, 0))
 
     def _learn_policy(self) -> None:
         """Longstaff and Schwartz's regression, on paths of its own so that prices are lower bounds."""
-        states = list(self.paths.sample(antithetic(generator(self.seed, _PILOT_STREAM), _PILOT_PAIRS)))
+        states = list(
+            self.paths.sample(antithetic(generator(self.seed, _PILOT_STREAM), _PILOT_PAIRS))
+        )
         paid = np.zeros(2 * _PILOT_PAIRS)
-        for option, (rate, memory, area) in zip(self.contract.options[::-1], states[::-1], strict=True):
+        for option, (rate, memory, area) in zip(
+            self.contract.options[::-1], states[::-1], strict=True
+        ):
             value, discount = self._underlying(option, rate, memory), np.exp(-area)
             features = np.array(self._features(option.date, rate, memory)).T[value > 0]
-            self._policy[option.date] = np.linalg.lstsq(features, (paid / discount)[value > 0], 1e-9)[0]
+            self._policy[option.date] = np.linalg.lstsq(
+                features, (paid / discount)[value > 0], 1e-9
+            )[0]
             paid = np.where(self._takes(option.date, value, rate, memory), value * discount, paid)
 
     def _batch(self, index: int, pairs: int) -> Tally:
@@ -93,7 +104,9 @@ class Simulation:
         total = np.zeros(2 * pairs)
         states = self.paths.sample(antithetic(generator(self.seed, index), pairs))
         for date, (rate, memory, area) in zip(self.paths.dates, states, strict=True):
-            paid = np.full(2 * pairs, sum(x for when, x in self.contract.flows if when == date), float)
+            paid = np.full(
+                2 * pairs, sum(x for when, x in self.contract.flows if when == date), float
+            )
             for option in (option for option in self.contract.options if option.date == date):
                 value = self._underlying(option, rate, memory)
                 if self.contract.is_bermudan:
@@ -102,24 +115,35 @@ class Simulation:
             total += paid * np.exp(-area)
         samples = (total[:pairs] + total[pairs:]) / 2
         mean = samples.mean()
-        return Tally(pairs, float(mean), float(np.square(samples - mean).sum()), int(np.count_nonzero(samples)))
+        return Tally(
+            pairs,
+            float(mean),
+            float(np.square(samples - mean).sum()),
+            int(np.count_nonzero(samples)),
+        )
 
     def task(self, all_pairs: int, first: int) -> Tally:
         """The batches of one task."""
         starts = range(first, min(first + _TASK, all_pairs), _BATCH)
         with np.errstate(over="ignore", invalid="ignore"):
-            return reduce(Tally.merged, (self._batch(n // _BATCH, min(_BATCH, all_pairs - n)) for n in starts))
+            return reduce(
+                Tally.merged, (self._batch(n // _BATCH, min(_BATCH, all_pairs - n)) for n in starts)
+            )
 
     def estimate(self, tally: Tally) -> Estimate:
         """The mean and its standard error, unless the sample cannot be trusted to show that."""
         sigma, doubt = self.paths.dynamics.sigma, ""
         # A lognormal's sample variance settles only after some exp(4 variance) samples.
-        variance = max((sigma**2 * law.root[2] @ law.root[2] for law in self._law.values()), default=0)
+        variance = max(
+            (sigma**2 * law.root[2] @ law.root[2] for law in self._law.values()), default=0
+        )
         if 4 * variance > math.log(tally.pairs):
             doubt = "the discount factor varies too widely for so few paths"
         elif variance and tally.paying < _FEWEST_PAYING:
             doubt = f"only {tally.paying} pairs of paths paid anything"
-        return Estimate(tally.mean, math.sqrt(tally.squares / (tally.pairs * (tally.pairs - 1))), doubt)
+        return Estimate(
+            tally.mean, math.sqrt(tally.squares / (tally.pairs * (tally.pairs - 1))), doubt
+        )
 
 
 def price(
@@ -138,7 +162,9 @@ def price(
     dates = {date for date, _ in contract.flows} | {option.date for option in contract.options}
     simulation = Simulation(scheme(dynamics, state, tuple(sorted(dates))), contract, seed)
     pairs, tally = (paths + 1) // 2, Tally()
-    with closing(in_order(partial(simulation.task, pairs), range(0, pairs, _TASK), executor)) as tasks:
+    with closing(
+        in_order(partial(simulation.task, pairs), range(0, pairs, _TASK), executor)
+    ) as tasks:
         for part in tasks:
             tally = tally.merged(part)
             if advance:

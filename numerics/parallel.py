@@ -17,7 +17,10 @@ def _each(function: Callable[[_Item], _Result], items: list[_Item]) -> list[_Res
 
 
 def in_order(
-    function: Callable[[_Item], _Result], items: Iterable[_Item], executor: Executor | None, chunk: int = 1
+    function: Callable[[_Item], _Result],
+    items: Iterable[_Item],
+    executor: Executor | None,
+    chunk: int = 1,
 ) -> Generator[_Result, None, None]:
     """Like `map`. Only so many tasks wait at a time, and they are cancelled if the caller stops."""
     if executor is None:

@@ -41,7 +41,9 @@ class Problem:
         ticks: Array = end - length * np.linspace(0, 1, steps + 1) ** (1 + kinked)
         return np.interp(ticks, clock, times)
 
-    def _exercised(self, option: Exercise, index: int, grid: Grid, underlying: Array, total: Array) -> Array:
+    def _exercised(
+        self, option: Exercise, index: int, grid: Grid, underlying: Array, total: Array
+    ) -> Array:
         """The contract's value just before an option's date, from its value just after."""
         rate, memory, _ = self.means[index]
         sigma, l = self.dynamics.sigma, self.dynamics.l(option.date)
@@ -56,7 +58,9 @@ class Problem:
         stack = np.array([underlying, total] if self.contract.is_bermudan else [underlying])
         if index == 0:  # only the centre is left, and it needs no smoothing
             centre = len(total) // 2
-            paid = np.full_like(total, payment(stack[:, centre, [centre]], np.zeros(1), np.zeros(1))[0])
+            paid = np.full_like(
+                total, payment(stack[:, centre, [centre]], np.zeros(1), np.zeros(1))[0]
+            )
         else:
             paid = grid.cell_averages(payment, stack)
         return paid if self.contract.is_bermudan else total + paid
@@ -103,7 +107,11 @@ class Problem:
             # Where the changes fall by 4, the last two extrapolations differ by the error of the
             # earlier. Where they do not, nothing better than the changes themselves can be trusted.
             misfit = abs(first - 4 * second)
-            error = misfit / 3 + abs(second) / 30 + min(misfit, abs(second)) * (misfit > abs(second) / 4)
+            error = (
+                misfit / 3
+                + abs(second) / 30
+                + min(misfit, abs(second)) * (misfit > abs(second) / 4)
+            )
             yield Estimate(fine + second / 3, error + self._floor(fine), self._doubt)
             if self._work(level + 1) > _MOST_WORK:
                 return
@@ -111,7 +119,11 @@ class Problem:
 
     def _floor(self, value: float) -> float:
         """What refinement cannot show: the cut-off tails of the law, and the frame's tolerance."""
-        sizes = [max(abs(amount) for _, amount in each.flows) for each in self.contract.options if each.flows]
+        sizes = [
+            max(abs(amount) for _, amount in each.flows)
+            for each in self.contract.options
+            if each.flows
+        ]
         return 1e-9 * abs(value) + 1e-11 * sum(sizes)
 
     @property

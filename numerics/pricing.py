@@ -105,7 +105,9 @@ class MonteCarlo:
 
     def _estimate(self, model: Model, contract: Contract, state: State) -> Estimate:
         problem = _dynamics(model, contract, state), contract, state, self.paths, self.seed
-        return monte_carlo.price(*problem, tolerance=self.tolerance, executor=self.executor, advance=self.progress)
+        return monte_carlo.price(
+            *problem, tolerance=self.tolerance, executor=self.executor, advance=self.progress
+        )
 
 
 def price(
@@ -132,12 +134,18 @@ def price(
     contract = instrument.contract(state.t)
     engine = engine or (PDE() if formula.obstacle(contract) else Formula())
     if not isinstance(engine, Formula | PDE | MonteCarlo):
-        raise DomainError("engine", f"engine must be Formula(), PDE() or MonteCarlo(), not {engine!r:.60}")
+        raise DomainError(
+            "engine", f"engine must be Formula(), PDE() or MonteCarlo(), not {engine!r:.60}"
+        )
     value, error, warning = estimate = engine._estimate(model, contract, state)
     if not math.isfinite(value + error):
-        raise OverflowError(f"the {engine.name} engine overflowed: the price is beyond a double's range")
+        raise OverflowError(
+            f"the {engine.name} engine overflowed: the price is beyond a double's range"
+        )
     if not warning and engine.tolerance and not estimate.meets(engine.tolerance):
-        warning = f"the error {error:.2g} is more than {engine.tolerance:g} of the value {value:.6g}"
+        warning = (
+            f"the error {error:.2g} is more than {engine.tolerance:g} of the value {value:.6g}"
+        )
     if warning:
         warnings.warn(f"{engine.name}: {warning}", RuntimeWarning, stacklevel=2)
     is_bound = contract.is_bermudan and isinstance(engine, MonteCarlo)

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from memvasicek.numerics.dynamics import Array
 
 
-def cell_means(at: Callable[[NDArray[np.intp], Array], Array], cells: int, tolerance: float) -> Array:
+def cell_means(
+    at: Callable[[NDArray[np.intp], Array], Array], cells: int, tolerance: float
+) -> Array:
     """Integrate at(cell, offset) over offsets from -1/2 to 1/2, by adaptive Simpson's rule.
 
     The rule includes the ends of each piece, so unlike Gauss's it cannot miss a jump near one.

@@ -38,7 +38,9 @@ class ParQuotes(ZeroQuotes):
 
     def quotes(self, zero_yields: Array) -> Array:
         exponent = -zero_yields * self.dates
-        return np.asarray(-(self._principal @ np.expm1(exponent)) / (self._accrual @ np.exp(exponent)))
+        return np.asarray(
+            -(self._principal @ np.expm1(exponent)) / (self._accrual @ np.exp(exponent))
+        )
 
     def slopes(self, zero_yields: Array) -> Array:
         discount = np.exp(-zero_yields * self.dates)

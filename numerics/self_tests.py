@@ -38,8 +38,12 @@ class Case(NamedTuple):
 def _slopes(quantity: str, x: Mapping[str, float]) -> list[arb]:
     """Difference quotients of certified values, over a step so short that 40 digits are right."""
     moves = [{name: Fraction(x[name]) + _STEP} if name in x else {} for name in DIRECTIONS]
-    base, *moved = (reference(quantity, 115, kind=None, **{**x, **move}).value for move in [{}, *moves])
-    return [(balls.from_mpf(y) - balls.from_mpf(base)) / fmpq(*_STEP.as_integer_ratio()) for y in moved]
+    base, *moved = (
+        reference(quantity, 115, kind=None, **{**x, **move}).value for move in [{}, *moves]
+    )
+    return [
+        (balls.from_mpf(y) - balls.from_mpf(base)) / fmpq(*_STEP.as_integer_ratio()) for y in moved
+    ]
 
 
 def case(quantity: str, point: Mapping[str, float], of_gradient: bool) -> Case:

@@ -34,9 +34,24 @@ class Day(NamedTuple):
 
 
 DAYS = (
-    Day(3, "2007-12-31", "2.76 3.36 3.49 3.34 3.05 3.07 3.45 3.70 4.04 4.50", "0.1635 1.8952 0.7247 0.0909 0.2100 0.0240"),
-    Day(4, "2005-05-24", "2.82 2.94 3.17 3.32 3.61 3.68 3.78 3.80 4.04 4.43", "0.0822 1.5561 0.3007 0.0696 0.0758 0.0259"),
-    Day(5, "2008-09-15", "0.36 1.02 1.55 1.66 1.78 2.01 2.59 2.99 3.47 4.14", "0.1216 1.6806 0.6246 0.1170 0.1623 1.0010e-5"),
+    Day(
+        3,
+        "2007-12-31",
+        "2.76 3.36 3.49 3.34 3.05 3.07 3.45 3.70 4.04 4.50",
+        "0.1635 1.8952 0.7247 0.0909 0.2100 0.0240",
+    ),
+    Day(
+        4,
+        "2005-05-24",
+        "2.82 2.94 3.17 3.32 3.61 3.68 3.78 3.80 4.04 4.43",
+        "0.0822 1.5561 0.3007 0.0696 0.0758 0.0259",
+    ),
+    Day(
+        5,
+        "2008-09-15",
+        "0.36 1.02 1.55 1.66 1.78 2.01 2.59 2.99 3.47 4.14",
+        "0.1216 1.6806 0.6246 0.1170 0.1623 1.0010e-5",
+    ),
 )
 
 
@@ -54,7 +69,9 @@ def fits(day: Day) -> Fits:
     """All in the paper's domain."""
     curve = tuple(map(float, MATURITIES)), tuple(float(text) / 100 for text in day.yields.split())
     printed = dict(zip(NAMES, map(Decimal, day.printed.split()), strict=True))
-    halves = {name: Decimal(5).scaleb(int(x.as_tuple().exponent) - 1) for name, x in printed.items()}
+    halves = {
+        name: Decimal(5).scaleb(int(x.as_tuple().exponent) - 1) for name, x in printed.items()
+    }
     box = {name: (float(x - halves[name]), float(x + halves[name])) for name, x in printed.items()}
     best, date = fit(*curve, paper_domain=True), datetime.date.fromisoformat(day.date)
     assert best.vasicek is not None
@@ -68,10 +85,16 @@ def _certified_rmse(day: Day, parameters: str) -> arb:
     def rational(x: str | Fraction) -> fmpq:
         return fmpq(*Fraction(x).as_integer_ratio())
 
-    x = dict(zip(NAMES, map(rational, parameters.split()), strict=True)) | {"t": fmpq(0), "memory": fmpq(0)}
+    x = dict(zip(NAMES, map(rational, parameters.split()), strict=True)) | {
+        "t": fmpq(0),
+        "memory": fmpq(0),
+    }
     quotes = zip(MATURITIES, day.yields.split(), strict=True)
     with precision(160):
-        gaps = [enclose("zero_yield", x | {"maturity": rational(T)}) - rational(y) / 100 for T, y in quotes]
+        gaps = [
+            enclose("zero_yield", x | {"maturity": rational(T)}) - rational(y) / 100
+            for T, y in quotes
+        ]
         return 10_000 * (sum((gap * gap for gap in gaps), arb(0)) / len(gaps)).sqrt()
 
 
@@ -103,7 +126,9 @@ def judge_minimal(days: tuple[Day, ...] = DAYS) -> Judgement:
     for day in days:
         better = _short(fits(day).best)
         theirs, ours = (_certified_rmse(day, parameters) for parameters in (day.printed, better))
-        working.append(f"{day.date}: {theirs.str(8)} bp as printed, and {ours.str(8)} bp at {better}")
+        working.append(
+            f"{day.date}: {theirs.str(8)} bp as printed, and {ours.str(8)} bp at {better}"
+        )
         if ours < theirs and not fits(day).unrounded.rmse_bp < 1.001 * float(ours):
             point = {"date": day.date} | dict(zip(NAMES, better.split(), strict=True))
             found.append(Counterexample(point, theirs.str(8), ours.str(8)))
@@ -113,7 +138,13 @@ def judge_minimal(days: tuple[Day, ...] = DAYS) -> Judgement:
 
 def judge_improvement(days: tuple[Day, ...] = DAYS) -> Judgement:
     """That on every day our parameters beat all that round to the printed ones."""
-    pairs = {day.date: (_certified_rmse(day, _short(fits(day).best)), fits(day).unrounded.rmse_bp) for day in days}
-    working = tuple(f"{date}: {ours.str(8)} bp against {theirs:.4f} bp" for date, (ours, theirs) in pairs.items())
+    pairs = {
+        day.date: (_certified_rmse(day, _short(fits(day).best)), fits(day).unrounded.rmse_bp)
+        for day in days
+    }
+    working = tuple(
+        f"{date}: {ours.str(8)} bp against {theirs:.4f} bp"
+        for date, (ours, theirs) in pairs.items()
+    )
     holds = all(ours < theirs for ours, theirs in pairs.values())
     return Judgement(Verdict.NUMERIC if holds else Verdict.UNDECIDED, working)

@@ -6,16 +6,16 @@ import difflib
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 
+from memvasicek.numerics.parallel import in_order
 from memvasicek.proofs_check import mutation
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
 from memvasicek.proofs_check.ledger import CLAIMS, SECTIONS
 from memvasicek.proofs_check.mutation import Fate
 from memvasicek.proofs_check.prover import Judgement, Verdict, judge
-
-MUTANTS_PER_KIND = 1
 
 _WORST_FIRST = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.NUMERIC, Verdict.PROVED)
 _ZERO_TEST = "Exact zero or sign test, confirmed in ball arithmetic"
@@ -60,7 +60,7 @@ def _strictly(judgement: Judgement) -> Judgement:
     return Judgement(Verdict.UNDECIDED, (*judgement.working, needs))
 
 
-def judge_claim(claim: Claim, mutants_per_kind: int = MUTANTS_PER_KIND) -> Finding:
+def judge_claim(claim: Claim) -> Finding:
     """The verdict of a claim's own checks. If it is proved, errors are planted in it too."""
     if not claim.checks:
         return Finding(claim, Verdict.ASSUMED if claim.role == Role.THEORY else Verdict.UNDECIDED)
@@ -72,10 +72,10 @@ def judge_claim(claim: Claim, mutants_per_kind: int = MUTANTS_PER_KIND) -> Findi
     verdict = min((judgement.verdict for judgement in judgements), key=_WORST_FIRST.index)
 
     fates: Counter[Fate] = Counter()
-    if verdict == Verdict.PROVED and mutants_per_kind:
+    if verdict == Verdict.PROVED:
         rng = random.Random(claim.id)
         for kind in mutation.KINDS:
-            pairs = mutation.mutants(statements, kind, mutants_per_kind, rng)
+            pairs = mutation.mutants(statements, kind, 1, rng)
             fates.update(mutation.fate(*pair) for pair in pairs)
         for mutant in (mutant for check in computed for mutant in check.mutants):
             fates[Fate.ESCAPED if mutant().verdict == Verdict.PROVED else Fate.REJECTED] += 1
@@ -87,18 +87,18 @@ def judge_claim(claim: Claim, mutants_per_kind: int = MUTANTS_PER_KIND) -> Findi
 
     correction = None
     if verdict == Verdict.REFUTED and claim.correction:
-        correction = judge_claim(claim.correction, mutants_per_kind)
+        correction = judge_claim(claim.correction)
         fates = correction.mutants
     return Finding(claim, verdict, tuple(judgements), correction, fates)
 
 
-def foundations(ids: Iterable[str], claims: Mapping[str, Claim] = CLAIMS) -> set[str]:
+def foundations(ids: Iterable[str]) -> set[str]:
     """The claims, and all that they rest on."""
     found, pending = set(), list(ids)
     while pending:
         if (id := pending.pop()) not in found:
             found.add(id)
-            pending += claims[id].rests_on
+            pending += CLAIMS[id].rests_on
     return found
 
 
@@ -135,27 +135,38 @@ class Verification:
 
     def results_resting_on(self, id: str) -> list[Finding]:
         """The paper's results whose argument passes through a claim."""
-        claims = {key: finding.claim for key, finding in self.findings.items()}
         results = (f for f in self.findings.values() if f.claim.role == Role.RESULT)
-        return [f for f in results if id in foundations(f.claim.rests_on, claims)]
+        return [f for f in results if id in foundations(f.claim.rests_on)]
+
+
+def _judge_by_id(id: str) -> Finding:
+    """For another process. A claim's checks are closures, which cannot be sent back."""
+    return _attached(judge_claim(CLAIMS[id]), Claim(id, "", "", correction=Claim(id, "", "")))
+
+
+def _attached(finding: Finding, claim: Claim) -> Finding:
+    correction = (
+        finding.correction and claim.correction and _attached(finding.correction, claim.correction)
+    )
+    return replace(finding, claim=claim, correction=correction)
 
 
 def verify(
     asked: Sequence[str],
     advance: Callable[[], None] = lambda: None,
-    claims: Mapping[str, Claim] = CLAIMS,
+    executor: Executor | None = None,
 ) -> Verification:
     """Judge some claims. One that rests on a claim that does not hold is undecided."""
-    needed = foundations(asked, claims)
+    needed = foundations(asked)
+    graph = {id: claim.rests_on for id, claim in CLAIMS.items() if id in needed}
     findings: dict[str, Finding] = {}
-    graph = {id: claims[id].rests_on for id in claims if id in needed}
-    for id in TopologicalSorter(graph).static_order():
-        finding = judge_claim(claims[id])
-        if broken := [other for other in graph[id] if not findings[other].holds]:
-            finding = _unfounded(finding, broken)
-        findings[id] = finding
+    for id, finding in zip(graph, in_order(_judge_by_id, graph, executor), strict=True):
+        findings[id] = _attached(finding, CLAIMS[id])
         advance()
-    return Verification({id: findings[id] for id in graph})
+    for id in TopologicalSorter(graph).static_order():
+        if broken := [other for other in graph[id] if not findings[other].holds]:
+            findings[id] = _unfounded(findings[id], broken)
+    return Verification(findings)
 
 
 def _unfounded(finding: Finding, broken: list[str]) -> Finding:

@@ -24,7 +24,11 @@ def many_points(shared):
         x = {name: value * rng.uniform(0.1, 2, SIZE) for name, value in x.items()}
     x["maturity"] = x["t"] + rng.uniform(0, 30, SIZE) * (rng.random(SIZE) > 0.01)
     x["expiry"] = x["t"] + (x["maturity"] - x["t"]) * rng.choice([0, 0.3, 0.9], SIZE)
-    return x | {"strike": rng.uniform(0.2, 1, SIZE), "rate": rng.normal(0, 0.05, SIZE), "memory": 0.3}
+    return x | {
+        "strike": rng.uniform(0.2, 1, SIZE),
+        "rate": rng.normal(0, 0.05, SIZE),
+        "memory": 0.3,
+    }
 
 
 def picked(x, index):
@@ -42,14 +46,18 @@ def test_large_arrays_meet_the_bounds(each_backend, quantity, shared):
     x = many_points(shared)
     values = evaluate(quantity, x)
     shuffle = np.random.default_rng(1).permutation(SIZE)[:5000]
-    np.testing.assert_allclose(values[shuffle], evaluate(quantity, picked(x, shuffle)), rtol=1e-11, atol=1e-15)
+    np.testing.assert_allclose(
+        values[shuffle], evaluate(quantity, picked(x, shuffle)), rtol=1e-11, atol=1e-15
+    )
     for index in (0, 77_777, SIZE - 1):
         point = picked(x, index)
         assert abs(values[index] - certified(quantity, point)) <= allowed_error(quantity, point)
 
 
 @pytest.mark.parametrize("quantity", PUBLIC)
-def test_a_compiled_result_does_not_depend_on_its_neighbours_or_on_threads(each_backend, quantity, monkeypatch):
+def test_a_compiled_result_does_not_depend_on_its_neighbours_or_on_threads(
+    each_backend, quantity, monkeypatch
+):
     if each_backend == "numpy":
         pytest.skip("NumPy rounds scalars and arrays differently")
     x = many_points(shared=True)
@@ -84,12 +92,18 @@ def test_gradients_of_large_arrays_match_those_of_small_ones():
     ("variable", "value", "expected"),
     [
         ("MEMVASICEK_BACKEND", "numpy", "(backend: numpy)"),
-        ("MEMVASICEK_BACKEND", "fortran", "memvasicek: MEMVASICEK_BACKEND = 'fortran' is not available"),
+        (
+            "MEMVASICEK_BACKEND",
+            "fortran",
+            "memvasicek: MEMVASICEK_BACKEND = 'fortran' is not available",
+        ),
     ],
 )
 def test_the_backend_is_chosen_by_the_environment(variable, value, expected):
     command = [sys.executable, "-m", "memvasicek", "--version"]
-    result = subprocess.run(command, env=os.environ | {variable: value}, capture_output=True, text=True)
+    result = subprocess.run(
+        command, env=os.environ | {variable: value}, capture_output=True, text=True
+    )
     assert expected in result.stdout + result.stderr
     assert "Traceback" not in result.stderr
 

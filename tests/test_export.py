@@ -16,14 +16,19 @@ from memvasicek.numerics import self_tests
 from memvasicek.numerics.quantities import PUBLIC
 
 TOOLS = {"c": "cc", "rust": "rustc", "javascript": "node"}
-STRICT = {"cc -std=c99": "cc -std=c99 -pedantic -Wall -Wextra -Werror", "rustc ": "rustc -D warnings "}
+STRICT = {
+    "cc -std=c99": "cc -std=c99 -pedantic -Wall -Wextra -Werror",
+    "rustc ": "rustc -D warnings ",
+}
 
 
 @cache
 def independent_cases():
     """Values at all the independent points, and gradients at one of each family."""
     found = [self_tests.case(name, x, of_gradient=False) for name in PUBLIC for x in CASES]
-    return found + [self_tests.case(name, x, of_gradient=True) for name in PUBLIC for x in CASES[::10]]
+    return found + [
+        self_tests.case(name, x, of_gradient=True) for name in PUBLIC for x in CASES[::10]
+    ]
 
 
 def write(files, folder):
@@ -68,8 +73,12 @@ def test_each_target_meets_the_error_bounds(target, tmp_path, tool):
 def test_the_command_writes_just_what_was_asked_and_its_self_test_passes(run, target, only, tool):
     assert run("export", target, "--out", "new/folder", "--only", only).status == 0
     result = self_test(target, Path("new/folder"), tool)
-    assert (result.returncode, result.stdout[-10:]) == (0, " 0 failed\n"), result.stdout + result.stderr
-    sources = "".join(path.read_text() for path in Path("new/folder").glob(f"memvasicek_{target}.*"))
+    assert (result.returncode, result.stdout[-10:]) == (0, " 0 failed\n"), (
+        result.stdout + result.stderr
+    )
+    sources = "".join(
+        path.read_text() for path in Path("new/folder").glob(f"memvasicek_{target}.*")
+    )
     assert "zero_yield_gradient" not in sources
 
 
@@ -91,7 +100,9 @@ def test_outside_the_domain_and_from_cpp(tmp_path, tool):
         "m.bond_price(0, 1, 1, 0, 1, 0, 0), Object.keys(m).join(' '))"
     )
     node = [tool("node"), "--input-type=module", "-e", script]
-    printed = subprocess.check_output(node, cwd=tmp_path, text=True, env=os.environ | {"NO_COLOR": "1"}).split()
+    printed = subprocess.check_output(
+        node, cwd=tmp_path, text=True, env=os.environ | {"NO_COLOR": "1"}
+    ).split()
     assert printed == ["NaN", "NaN", "1", *sorted(FUNCTIONS)]
     declarations = (tmp_path / "memvasicek_javascript.d.mts").read_text()
     assert all(f"export function {name}(a: number" in declarations for name in FUNCTIONS)
@@ -122,7 +133,9 @@ def test_jax_under_jit_vmap_and_grad_at_the_singular_sets(tmp_path):
             for row, case in enumerate(cases):
                 got = [found[name][row] for name in self_tests.DIRECTIONS]
                 np.testing.assert_allclose(got, case.doubles, rtol=0, atol=case.allowed)
-            if quantity == "zero_yield":  # its slope in the maturity, at maturity = t, is half the drift
+            if (
+                quantity == "zero_yield"
+            ):  # its slope in the maturity, at maturity = t, is half the drift
                 assert found["maturity"][7] == pytest.approx((0.03 - 0.5 * 0.03 - 0.005) / 2)
 
 

@@ -67,9 +67,10 @@ def test_a_call_outside_its_conditions_is_found():
         (claim("step", "", ""), False, "undecided"),
     ],
 )
-def test_a_result_stands_only_on_steps_that_hold(step, passed, result):
+def test_a_result_stands_only_on_steps_that_hold(step, passed, result, monkeypatch):
     theorem = claim("theorem", "", "", "C(T,T) == 0", rests_on="step", role=Role.RESULT)
-    found = verification.verify(["theorem"], claims={"step": step, "theorem": theorem})
+    monkeypatch.setattr(verification, "CLAIMS", {"step": step, "theorem": theorem})
+    found = verification.verify(["theorem"])
     assert (found.passed, found.findings["theorem"].verdict) == (passed, result)
 
 

@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 from support import ROOT
 
 ERRATA = {"4.innovation", "4.gf-first", "4.third-step", "4.dn-second-term", "5.first-line"}
+ERRATA.add("6.least-squares")
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +30,14 @@ def having(record, verdict):
 
 def test_every_result_stands_and_the_errata_are_found(record):
     assert record["passed"]
-    assert record["results"]["standing"] == record["results"]["total"] >= 9
+    assert record["results"]["standing"] == record["results"]["total"] >= 10
     assert not having(record, "undecided")
     assert {claim["id"] for claim in having(record, "refuted")} == ERRATA
     for claim in having(record, "refuted"):
         assert claim["counterexample"]["left"] != claim["counterexample"]["right"]
-        assert claim["correction"]["verdict"] == "proved"
+        assert claim["correction"]["verdict"] == (
+            "numeric" if claim["section"] == "6" else "proved"
+        )
         assert all(result["stands"] for result in claim["results_through_it"])
     assert {claim["section"] for claim in having(record, "assumed")} == {"theory"}
 

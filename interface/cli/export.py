@@ -24,14 +24,18 @@ def export(
         list[str] | None,
         typer.Option(help="Just these functions, such as bond_price,bond_option_gradient."),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace files that are not ours.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace files that are not ours.")
+    ] = False,
 ) -> Status:
     """Write a stand-alone evaluator for another project, with a self-test."""
     from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
     from memvasicek.numerics import self_tests
 
     target = _known("target", target, TARGETS)
-    named = [_known("function", name, FUNCTIONS) for names in only or () for name in names.split(",")]
+    named = [
+        _known("function", name, FUNCTIONS) for names in only or () for name in names.split(",")
+    ]
     functions = named or list(FUNCTIONS)
     files = exported_files(target, functions, list(self_tests.cases(functions)))
     write_sealed(out, files, force)

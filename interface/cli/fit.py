@@ -37,7 +37,9 @@ def _bounds(texts: list[str] | None) -> dict[str, tuple[float | None, float | No
     found = {}
     for name, text in _settings("--bounds", texts, "b=0.01:2 or sigma=:0.05").items():
         if text.count(":") != 1:
-            raise ValueError(f"--bounds {name} needs the form LOW:HIGH, where either may be left out")
+            raise ValueError(
+                f"--bounds {name} needs the form LOW:HIGH, where either may be left out"
+            )
         low, high = (float(exact(name, end)) if end.strip() else None for end in text.split(":"))
         found[name] = low, high
     return found
@@ -47,11 +49,19 @@ def _at_maturities(curves: "Curves", wanted: str) -> "Curves":
     columns = set()
     for text in wanted.split(","):
         label = parse_label(text)
-        matches = np.flatnonzero(np.isclose(curves.maturities, label.years if label else -1, rtol=1e-3))
+        matches = np.flatnonzero(
+            np.isclose(curves.maturities, label.years if label else -1, rtol=1e-3)
+        )
         if not matches.size:
-            raise ValueError(f"there is no maturity {text!r:.30}; there are {', '.join(map(name_of, curves.maturities))}")
+            raise ValueError(
+                f"there is no maturity {text!r:.30}; there are {', '.join(map(name_of, curves.maturities))}"
+            )
         columns.add(matches[0])
-    return replace(curves, maturities=curves.maturities[sorted(columns)], yields=curves.yields[:, sorted(columns)])
+    return replace(
+        curves,
+        maturities=curves.maturities[sorted(columns)],
+        yields=curves.yields[:, sorted(columns)],
+    )
 
 
 def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[int]:
@@ -74,25 +84,48 @@ def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[
     if rows := [n for n in usable if curves.dates[n] == wanted]:
         return rows
     count = counts[curves.dates.index(wanted)] if wanted in curves.dates else 0
-    problem = f"{wanted} has only {count} quotes, and {needed} are needed" if count else f"there is no curve for {wanted}"
+    problem = (
+        f"{wanted} has only {count} quotes, and {needed} are needed"
+        if count
+        else f"there is no curve for {wanted}"
+    )
     raise ValueError(problem + nearest(wanted, (curves.dates[n] for n in usable)))
 
 
 def fit(
-    files: Annotated[list[Path], typer.Argument(help="Yields as downloaded: CSV, workbook, XML or JSON.")],
-    date: Annotated[str | None, typer.Option(help="YYYY-MM-DD; the latest curve by default.")] = None,
+    files: Annotated[
+        list[Path], typer.Argument(help="Yields as downloaded: CSV, workbook, XML or JSON.")
+    ],
+    date: Annotated[
+        str | None, typer.Option(help="YYYY-MM-DD; the latest curve by default.")
+    ] = None,
     every: Annotated[bool, typer.Option("--all", help="Fit every day.")] = False,
     quote: Annotated[
-        Literal["zero", "par"], typer.Option(help="Continuously compounded zero yields, or semi-annual par yields.")
+        Literal["zero", "par"],
+        typer.Option(help="Continuously compounded zero yields, or semi-annual par yields."),
     ] = "zero",
     fix: Annotated[list[str] | None, typer.Option(help="Such as sigma=0.01.")] = None,
-    bounds: Annotated[list[str] | None, typer.Option(help="Such as b=0.01:2 or sigma=:0.05.")] = None,
-    paper_domain: Annotated[bool, typer.Option("--paper-domain", help="Keep a and the rate from being negative.")] = False,
-    maturities: Annotated[str | None, typer.Option(help="Only these, such as 3M,1Y,2Y,5Y,10Y,30Y.")] = None,
-    out: Annotated[Path | None, typer.Option(help="Save as JSON; as CSV if it ends in .csv.", dir_okay=False)] = None,
-    plot: Annotated[Path | None, typer.Option(help="Draw to this .png, .svg or .pdf file.", dir_okay=False)] = None,
-    unit: Annotated[Literal["percent", "decimal", "bp"] | None, _reading("The unit of the yields.")] = None,
-    date_order: Annotated[Literal["dmy", "mdy"] | None, _reading("For dates such as 01/02/2024.")] = None,
+    bounds: Annotated[
+        list[str] | None, typer.Option(help="Such as b=0.01:2 or sigma=:0.05.")
+    ] = None,
+    paper_domain: Annotated[
+        bool, typer.Option("--paper-domain", help="Keep a and the rate from being negative.")
+    ] = False,
+    maturities: Annotated[
+        str | None, typer.Option(help="Only these, such as 3M,1Y,2Y,5Y,10Y,30Y.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Save as JSON; as CSV if it ends in .csv.", dir_okay=False)
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw to this .png, .svg or .pdf file.", dir_okay=False)
+    ] = None,
+    unit: Annotated[
+        Literal["percent", "decimal", "bp"] | None, _reading("The unit of the yields.")
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, _reading("For dates such as 01/02/2024.")
+    ] = None,
     columns: Annotated[str, _reading("Text that the headings of the wanted columns contain.")] = "",
     sheet: Annotated[str, _reading("Text that the wanted sheet's name contains.")] = "",
     workers: Workers = 1,
@@ -111,7 +144,10 @@ def fit(
         raise ValueError(f"--plot must name a file that ends in {', '.join(_PICTURES)}, not {plot}")
     if out and any(out.resolve() == path.resolve() for path in files):
         raise ValueError(f"--out would replace the input {out}")
-    fixed = {name: float(exact(name, text)) for name, text in _settings("--fix", fix, "sigma=0.01").items()}
+    fixed = {
+        name: float(exact(name, text))
+        for name, text in _settings("--fix", fix, "sigma=0.01").items()
+    }
     limits = fit_limits.limits(fixed, _bounds(bounds), paper_domain)
     curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet))
     curves = _at_maturities(curves, maturities) if maturities else curves
@@ -121,13 +157,21 @@ def fit(
 
     with executor_for(workers, scheduler) as executor:
         each = fitting.each_fit(curves.maturities, curves.yields[rows], limits, quote, executor)
-        found = dict(zip((curves.dates[n] for n in rows), output.tracked(each, "Fitting", len(rows)), strict=True))
+        found = dict(
+            zip(
+                (curves.dates[n] for n in rows),
+                output.tracked(each, "Fitting", len(rows)),
+                strict=True,
+            )
+        )
     fits = [replace(each, date=day) for day, each in found.items() if each]
     skipped = [str(day) for day, each in found.items() if not each]
 
     def saved(as_table: bool) -> str:
         if as_table:
-            return as_csv([fit_tables.flat_record(each) for each in fits], fit_result.FORMAT_VERSION)
+            return as_csv(
+                [fit_tables.flat_record(each) for each in fits], fit_result.FORMAT_VERSION
+            )
         return as_json(fit_result.document(fits) | {"skipped": skipped})
 
     if out:
@@ -136,7 +180,9 @@ def fit(
         output.deliver(saved(as_table=not json), None)
     elif not every:
         _print(fits[0])
-    for line in fit_tables.overview(fits) if every else (f"Warning, {text}." for text in fits[0].warnings):
+    for line in (
+        fit_tables.overview(fits) if every else (f"Warning, {text}." for text in fits[0].warnings)
+    ):
         output.note(line)
     if skipped:
         output.note(f"{len(skipped)} days had too few quotes: {' '.join(skipped)}")
@@ -160,6 +206,10 @@ def _draw(fits: "list[Fit]", path: Path) -> None:
 
     first = fits[0]
     both = {"with memory": first} | ({"Vasicek": first.vasicek} if first.vasicek else {})
-    figure = fit_figures.history(fits) if fits[1:] else fit_figures.curves(both, str(first.date or "The curve"))
+    figure = (
+        fit_figures.history(fits)
+        if fits[1:]
+        else fit_figures.curves(both, str(first.date or "The curve"))
+    )
     write_bytes(path, drawing.rendered(figure, path.suffix.lower()[1:]))
     output.note(f"Wrote {path}")

@@ -94,7 +94,9 @@ def _instrument(what: Kind, terms: dict[str, Any], schedule: Mapping[str, Any]) 
     elif is_bond and "coupon" not in terms:
         dates = [schedule["maturity"]]
     else:
-        dates = [start] * (not is_bond) + _schedule(start, schedule["maturity"], schedule["frequency"])
+        dates = [start] * (not is_bond) + _schedule(
+            start, schedule["maturity"], schedule["frequency"]
+        )
 
     if is_bond:
         bond = Bond(dates, terms.pop("coupon", 0.0), start)
@@ -108,10 +110,14 @@ def _instrument(what: Kind, terms: dict[str, Any], schedule: Mapping[str, Any]) 
         raise ValueError("--exercise lists every exercise date: leave out --expiry and --bermudan")
     first = dates[0] if first is None else first
     later = [date for date in dates[:-1] if date > first] if terms.pop("bermudan", False) else []
-    return Swaption(dates, exercise=_times("--exercise", exercise) if exercise else [first, *later], **terms)
+    return Swaption(
+        dates, exercise=_times("--exercise", exercise) if exercise else [first, *later], **terms
+    )
 
 
-def _model_and_rate(given: dict[str, float], fit: Path | None, date: str | None) -> tuple[Model, float]:
+def _model_and_rate(
+    given: dict[str, float], fit: Path | None, date: str | None
+) -> tuple[Model, float]:
     """Flags take the place of what a saved fit says."""
     if fit:
         from memvasicek.numerics.fit_result import Fit
@@ -137,21 +143,38 @@ def price(
     rate: _Parameter = None,
     t: Annotated[float, typer.Option(rich_help_panel="Model and state")] = 0.0,
     memory: Annotated[float, typer.Option(rich_help_panel="Model and state")] = 0.0,
-    fit: Annotated[Path | None, typer.Option(help="A saved fit, for the model and the rate.")] = None,
-    date: Annotated[str | None, typer.Option(help="Which of the saved fits; the latest by default.")] = None,
+    fit: Annotated[
+        Path | None, typer.Option(help="A saved fit, for the model and the rate.")
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option(help="Which of the saved fits; the latest by default.")
+    ] = None,
     maturity: Annotated[float | None, _term("The last payment.")] = None,
-    start: Annotated[float | None, _term("The start of the first period: 0, or a swaption's expiry.")] = None,
-    frequency: Annotated[int, typer.Option(help="Periods a year.", min=1, rich_help_panel="Instrument")] = 1,
+    start: Annotated[
+        float | None, _term("The start of the first period: 0, or a swaption's expiry.")
+    ] = None,
+    frequency: Annotated[
+        int, typer.Option(help="Periods a year.", min=1, rich_help_panel="Instrument")
+    ] = 1,
     dates: Annotated[str | None, _term("The whole schedule instead, such as 1,1.5,2.")] = None,
     coupon: Annotated[float | None, _term("A bond's yearly coupon rate, such as 0.04.")] = None,
     expiry: Annotated[float | None, _term("The option's first or only exercise date.")] = None,
-    strike: Annotated[float | None, _term("A price for a bond option, and otherwise a rate.")] = None,
+    strike: Annotated[
+        float | None, _term("A price for a bond option, and otherwise a rate.")
+    ] = None,
     kind: Annotated[str | None, _term("call or put; payer or receiver.")] = None,
-    bermudan: Annotated[bool, typer.Option("--bermudan", help="Exercise at each period's start.", rich_help_panel="Instrument")] = False,
+    bermudan: Annotated[
+        bool,
+        typer.Option(
+            "--bermudan", help="Exercise at each period's start.", rich_help_panel="Instrument"
+        ),
+    ] = False,
     exercise: Annotated[str | None, _term("A swaption's exercise dates, such as 1,2.")] = None,
     fixing: Annotated[float | None, _term("The rate of a cap's running period.")] = None,
     engine: Annotated[Engine | None, typer.Option(help="By default formula, or else pde.")] = None,
-    tolerance: Annotated[float | None, typer.Option(help="Relative error; 1e-4 for the PDE by default.")] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="Relative error; 1e-4 for the PDE by default.")
+    ] = None,
     paths: Annotated[float, typer.Option(metavar="N", help="Monte Carlo paths, at most.")] = 1e6,
     seed: int = 0,
     workers: Workers = 1,
@@ -165,8 +188,12 @@ def price(
     terms = {"coupon": coupon, "expiry": expiry, "strike": strike, "kind": kind, "fixing": fixing}
     terms |= {"exercise": exercise, "bermudan": bermudan or None}
     schedule = {"maturity": maturity, "start": start, "frequency": frequency, "dates": dates}
-    priced = _instrument(instrument, {name: x for name, x in terms.items() if x is not None}, schedule)
-    model, rate = _model_and_rate({name: x for name, x in numbers.items() if x is not None}, fit, date)
+    priced = _instrument(
+        instrument, {name: x for name, x in terms.items() if x is not None}, schedule
+    )
+    model, rate = _model_and_rate(
+        {name: x for name, x in numbers.items() if x is not None}, fit, date
+    )
 
     possible = list(Engine)[bool(formula.obstacle(priced.contract(t))) : -1]
     simulation = pricing.MonteCarlo(paths, seed, tolerance)  # type: ignore[arg-type]
@@ -174,11 +201,18 @@ def price(
     with warnings.catch_warnings(action="ignore"):  # each is in its result
         for name in possible if engine == Engine.ALL else [engine or possible[0]]:
             if name != Engine.MONTE_CARLO:
-                chosen = pricing.PDE(tolerance or pricing.PDE.tolerance) if name == Engine.PDE else pricing.Formula()
+                chosen = (
+                    pricing.PDE(tolerance or pricing.PDE.tolerance)
+                    if name == Engine.PDE
+                    else pricing.Formula()
+                )
                 found.append(pricing.price(model, priced, rate, t, memory, chosen))
                 continue
             tasks = math.ceil(simulation.paths / monte_carlo.PATHS_PER_TASK)
-            with executor_for(workers, scheduler) as executor, output.progress("Simulating", tasks) as advance:
+            with (
+                executor_for(workers, scheduler) as executor,
+                output.progress("Simulating", tasks) as advance,
+            ):
                 running = pricing.MonteCarlo(simulation.paths, seed, tolerance, executor, advance)
                 found.append(pricing.price(model, priced, rate, t, memory, running))
     _show(found, json)
@@ -188,13 +222,17 @@ def price(
 def _show(found: "list[Price]", json: bool) -> None:
     if json:
         prices = [vars(each) | {"converged": each.converged} for each in found]
-        output.deliver(as_json({"format_version": FORMAT_VERSION, **prices[0], "prices": prices}), None)
+        output.deliver(
+            as_json({"format_version": FORMAT_VERSION, **prices[0], "prices": prices}), None
+        )
     else:
         rows = []
         for each in found:
             places = min(15, 1 - math.floor(math.log10(each.error))) if each.error else 15
             remark = "lower bound" * each.lower_bound if each.converged else "NOT CONVERGED"
-            rows.append((each.engine, f"{each.value:.{max(places, 0)}f}", f"{each.error:.1e}", remark))
+            rows.append(
+                (each.engine, f"{each.value:.{max(places, 0)}f}", f"{each.error:.1e}", remark)
+            )
         output.table(("engine", "value", "error", ""), rows)
     for each in found:
         if each.warning:

@@ -85,6 +85,8 @@ def reference(
 
     with executor_for(workers, scheduler) as executor:
         results = in_order(tables.certify, requests, executor, chunk=16)
-        rows = tables.filled(records, requests, output.tracked(results, "Certifying", len(requests)))
+        rows = tables.filled(
+            records, requests, output.tracked(results, "Certifying", len(requests))
+        )
     output.deliver(as_json(head | {"rows": rows}) if json else as_csv(rows, FORMAT_VERSION), out)
     return Status.SUCCESS

@@ -8,7 +8,9 @@ import typer
 
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
+from memvasicek.cli.workers import executor_for
 from memvasicek.files.tables import as_json
+from memvasicek.numerics.backend import cores
 from memvasicek.numerics.whole_files import write_text
 
 _DEFAULT_FOLDER = Path("memvasicek-report")
@@ -32,6 +34,9 @@ def verify(
     list_claims: Annotated[
         bool, typer.Option("--list", help="List the claims without judging.")
     ] = False,
+    workers: Annotated[
+        int | None, typer.Option(help="Processes to use; up to 4 by default.", min=1, max=256)
+    ] = None,
     json: AsJson = False,
 ) -> Status:
     """Judge the paper's statements one by one, and write the report."""
@@ -54,25 +59,24 @@ def verify(
     folder = out or (None if claims or sections else _DEFAULT_FOLDER)
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
-    with output.progress("Judging claims", len(verification.foundations(asked))) as advance:
-        found = verification.verify(asked, advance)
+    count = len(verification.foundations(asked))
+    workers = workers or (min(cores(), 4) if count > len(CLAIMS) / 2 else 1)
     flags = [f"--claim={id}" for id in claims] + [f"--section={key}" for key in sections]
-    record = verification_record(
-        found, shlex.join(["memvasicek", "verify", *flags, "--out", "report"])
-    )
-    if json:
-        output.deliver(as_json(record), None)
-    else:
-        _print(record, [each for each in record["claims"] if each["id"] in asked], claims)
-    if folder:
-        from memvasicek.reporting.report import report_files
+    command = shlex.join(["memvasicek", "verify", *flags, "--out", "report"])
+    with executor_for(workers, None) as executor:
+        with output.progress("Judging claims", count) as advance:
+            record = verification_record(verification.verify(asked, advance, executor), command)
+        if json:
+            output.deliver(as_json(record), None)
+        else:
+            _print(record, [each for each in record["claims"] if each["id"] in asked], claims)
+        if folder:
+            from memvasicek.reporting.report import report_files
 
-        for name, text in report_files(record).items():
-            write_text(folder / name, text)
-        output.note(
-            f"The report is {folder / 'verification.html'}, with Markdown and JSON beside it."
-        )
-    return Status.SUCCESS if found.passed else Status.FAILED
+            for name, text in report_files(record, executor).items():
+                write_text(folder / name, text)
+            output.note(f"The report is {folder / 'verification.html'}; Markdown is beside it.")
+    return Status.SUCCESS if record["passed"] else Status.FAILED
 
 
 def _print(record: dict[str, Any], shown: list[dict[str, Any]], in_full: list[str]) -> None:
@@ -91,9 +95,7 @@ def _print(record: dict[str, Any], shown: list[dict[str, Any]], in_full: list[st
     scope = " (with those that they rest on)" if len(shown) < len(record["claims"]) else ""
     mutants, results = record["mutants"], record["results"]
     print(f"\nClaims{scope}: {counts}.")
-    print(
-        f"Planted errors: {sum(mutants.values())}; false ones proved: {mutants['escaped']}."
-    )
+    print(f"Planted errors: {sum(mutants.values())}; false ones proved: {mutants['escaped']}.")
     outcome = "Passed" if record["passed"] else "FAILED"
     print(f"{outcome}: {results['standing']} of {results['total']} results stand.")
 

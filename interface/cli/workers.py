@@ -46,6 +46,8 @@ def executor_for(workers: int, scheduler: str | None) -> Iterator[Executor | Non
         try:
             distributed = import_module("distributed")
         except ImportError:
-            raise ValueError("--scheduler needs Dask: install memvasicek with its dask extra") from None
+            raise ValueError(
+                "--scheduler needs Dask: install memvasicek with its dask extra"
+            ) from None
         with distributed.Client(scheduler, timeout=10, set_as_default=False) as client:
             yield client.get_executor(pure=False)

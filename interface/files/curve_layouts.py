@@ -15,7 +15,9 @@ from memvasicek.files.maturities import Label, parse_label, unit_named
 from memvasicek.files.sheets import Row, Sheet
 
 _HEAD = 40  # rows in which to look for a header
-_MATURITY = re.compile(r"matur|tenor|\bterm\b|laufzeit|échéance|plazo|期間|^\W*(years?|months?|t)\W*$", re.IGNORECASE)
+_MATURITY = re.compile(
+    r"matur|tenor|\bterm\b|laufzeit|échéance|plazo|期間|^\W*(years?|months?|t)\W*$", re.IGNORECASE
+)
 _YIELD = re.compile(r"yield|rate|value|zero|spot|\bpar\b|rendi|zins|taux|金利", re.IGNORECASE)
 
 
@@ -25,6 +27,7 @@ class Cell(NamedTuple):
     date: str
     text: str
     row: Row
+    column: str  # the heading above it
 
 
 @dataclass
@@ -90,9 +93,19 @@ def _across(sheet: Sheet) -> Layout | None:
             raise sheet.error(row, header.cell(column), f"{row.cell(column)!r:.40} is not a date")
     for row in rows:
         if any(row.cells[len(header.cells) :]):
-            raise sheet.error(row, "", "it has more cells than the header; is a decimal comma also the separator?")
+            raise sheet.error(
+                row, "", "it has more cells than the header; is a decimal comma also the separator?"
+            )
     series = [
-        Series(sheet, heading, labels.get(n), [Cell("" if column is None else row.cell(column), row.cell(n), row) for row in rows])
+        Series(
+            sheet,
+            heading,
+            labels.get(n),
+            [
+                Cell("" if column is None else row.cell(column), row.cell(n), row, heading)
+                for row in rows
+            ],
+        )
         for n, heading in enumerate(header.cells)
         if heading and n != column and not (n == 0 and n not in labels)
     ]
@@ -101,39 +114,80 @@ def _across(sheet: Sheet) -> Layout | None:
 
 def _down(sheet: Sheet, pattern: str) -> Layout | None:
     """With a header that names the maturity's column, or with labels down the first column."""
-    places = ((n, c) for n, row in enumerate(sheet.rows[:_HEAD]) for c, cell in enumerate(row.cells) if _is_heading(row, cell))
+    places = (
+        (n, c)
+        for n, row in enumerate(sheet.rows[:_HEAD])
+        for c, cell in enumerate(row.cells)
+        if _is_heading(row, cell)
+    )
     top, column = next(places, (None, 0))
     if top is None:
-        starts = (n for n, row in enumerate(sheet.rows) if parse_label(row.cells[0]) and _has_numbers(sheet, row, range(1, len(row.cells))))
+        if any(sum(x.has_unit for x in _labels(row).values()) > 2 for row in sheet.rows[:_HEAD]):
+            return None
+        starts = (
+            n
+            for n, row in enumerate(sheet.rows)
+            if parse_label(row.cells[0]) and _has_numbers(sheet, row, range(1, len(row.cells)))
+        )
         top = next(starts, len(sheet.rows)) - 1
     header = sheet.rows[top] if top >= 0 else Row(0, [])
-    unit, others = unit_named(header.cell(column)), [n for n in range(max(len(r.cells) for r in sheet.rows)) if n != column]
-    rows = [row for row in sheet.rows[top + 1 :] if not row.cells[0].startswith("#") and row.cells != header.cells]
+    unit, others = (
+        unit_named(header.cell(column)),
+        [n for n in range(max(len(r.cells) for r in sheet.rows)) if n != column],
+    )
+    rows = [
+        row
+        for row in sheet.rows[top + 1 :]
+        if not row.cells[0].startswith("#") and row.cells != header.cells
+    ]
     labelled = [row for row in rows if parse_label(row.cell(column), unit)]
     if len(labelled) < 2 or 2 * len(labelled) < len(rows):
         return None
     dated = [n for n in others if all(is_date(row.cell(n)) for row in labelled[:_HEAD])]
-    numeric = [n for n in others if n not in dated and any(_has_numbers(sheet, row, [n]) for row in labelled)]
+    numeric = [
+        n
+        for n in others
+        if n not in dated and any(_has_numbers(sheet, row, [n]) for row in labelled)
+    ]
     by_date = [n for n in numeric if is_date(header.cell(n))]
-    named = [n for n in numeric if (pattern.lower() in header.cell(n).lower() if pattern else _YIELD.search(header.cell(n)))]
+    named = [
+        n
+        for n in numeric
+        if (pattern.lower() in header.cell(n).lower() if pattern else _YIELD.search(header.cell(n)))
+    ]
     chosen = by_date or (numeric if len(numeric) == 1 else named)
     if not numeric:
         return None
     if len(chosen) != 1 and not by_date:
         names = ", ".join(repr(header.cell(n)) for n in numeric)
-        raise sheet.error(header if top >= 0 else rows[0], "", f"which column has the yields: {names}? Name it with --columns")
+        raise sheet.error(
+            header if top >= 0 else rows[0],
+            "",
+            f"which column has the yields: {names}? Name it with --columns",
+        )
 
     found: dict[str, list[Cell]] = defaultdict(list)
     for row in rows:
         if parse_label(row.cell(column), unit):
             date = row.cell(dated[0]) if dated else ""
-            found[row.cell(column)] += [Cell(header.cell(n) if by_date else date, row.cell(n), row) for n in chosen]
+            found[row.cell(column)] += [
+                Cell(header.cell(n) if by_date else date, row.cell(n), row, header.cell(n))
+                for n in chosen
+            ]
         elif _has_numbers(sheet, row, chosen):
-            raise sheet.error(row, header.cell(column), f"{row.cell(column)!r:.40} is not a maturity such as 3M, 10 Yr or 0.5")
+            raise sheet.error(
+                row,
+                header.cell(column),
+                f"{row.cell(column)!r:.40} is not a maturity such as 3M, 10 Yr or 0.5",
+            )
     series = [Series(sheet, text, parse_label(text, unit), cells) for text, cells in found.items()]
     for each in series:  # the rows are one curve, whatever else their labels say
         each.label = each.label and each.label._replace(series=pattern.lower(), has_unit=True)
-    ignored = [Series(sheet, header.cell(n), None) for n in others if n not in (*chosen, *dated) and header.cell(n)]
+    ignored = [
+        Series(sheet, header.cell(n), None)
+        for n in others
+        if n not in (*chosen, *dated) and header.cell(n)
+    ]
     return Layout(series + ignored, _words(sheet, sheet.rows[: top + 1]))
 
 

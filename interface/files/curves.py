@@ -18,10 +18,16 @@ from memvasicek.files.sheets import read_sheets
 
 UNITS = {"percent": 2, "decimal": 0, "bp": 4}  # the power of ten that each is scaled by
 
-_MISSING = re.compile(r"|[-–—.:…*x?]+|#?n[/.]?[ad]\.?|nan|nc|null|none|missing|#\w+[!?/].*|-9{3,}([.,]9*)?", re.IGNORECASE)
+_MISSING = re.compile(
+    r"|[-–—.:…*x?]+|#?n[/.]?[ad]\.?|nan|nc|null|none|missing|#\w+[!?/].*|-9{3,}([.,]9*)?",
+    re.IGNORECASE,
+)
 # By the words or the mnemonic of a series, such as SVENF, SVENY and SVENPY.
 _FORWARD = re.compile(r"forward|\bfwds?\b|^[a-z0-9]{3,}f$")
-_NAMED = {"zero": re.compile(r"zero|spot|\bsr\b|^sven$"), "par": re.compile(r"\bpar\b|\bpy\b|^[a-z]+p$")}
+_NAMED = {
+    "zero": re.compile(r"zero|spot|\bsr\b|^sven$"),
+    "par": re.compile(r"\bpar\b|\bpy\b|^[a-z]+p$"),
+}
 _PERCENT = re.compile(r"%|％|per ?cent|\bpct\b", re.IGNORECASE)
 _BASIS_POINTS = re.compile(r"\bbps?\b|basis point", re.IGNORECASE)
 
@@ -59,16 +65,30 @@ def _longest(layout: Layout) -> float:
 def _layout_of(path: Path, hints: Hints, notes: list[str]) -> Layout:
     """Of a workbook's sheets, the one that is not of forward rates and reaches furthest."""
     sheets = read_sheets(path)
-    wanted = [sheet for sheet in sheets if hints.sheet.lower() in sheet.name.lower() or not sheet.name]
+    wanted = [
+        sheet for sheet in sheets if hints.sheet.lower() in sheet.name.lower() or not sheet.name
+    ]
     if not wanted:
-        raise ValueError(f"{path} has no sheet {hints.sheet!r}; it has {_listed([s.name for s in sheets])}")
-    found = {sheet.name: layout for sheet in wanted if (layout := find_layout(sheet, hints.columns))}
+        raise ValueError(
+            f"{path} has no sheet {hints.sheet!r}; it has {_listed([s.name for s in sheets])}"
+        )
+    found = {
+        sheet.name: layout for sheet in wanted if (layout := find_layout(sheet, hints.columns))
+    }
     if not found:
-        raise ValueError(f"{path} is not a yield curve: no header or column has maturities such as 3M or 10 Yr beside numbers")
-    yields = {name: x for name, x in found.items() if hints.sheet or not _FORWARD.search(name.lower())} or found
-    best = [name for name, x in yields.items() if _longest(x) == max(map(_longest, yields.values()))]
+        raise ValueError(
+            f"{path} is not a yield curve: no header or column has maturities such as 3M or 10 Yr beside numbers"
+        )
+    yields = {
+        name: x for name, x in found.items() if hints.sheet or not _FORWARD.search(name.lower())
+    } or found
+    best = [
+        name for name, x in yields.items() if _longest(x) == max(map(_longest, yields.values()))
+    ]
     if len(best) > 1:
-        raise ValueError(f"{path} has curves on the sheets {_listed(best)}: choose one with --sheet")
+        raise ValueError(
+            f"{path} has curves on the sheets {_listed(best)}: choose one with --sheet"
+        )
     if len(sheets) > 1:
         notes.append(f"Read the sheet {best[0]!r}; --sheet chooses another.")
     return found[best[0]]
@@ -79,17 +99,30 @@ def _chosen(series: list[Series], hints: Hints, source: str) -> list[Series]:
     labelled = [(each, each.label) for each in series if each.label]
     if hints.columns:
         pattern = hints.columns.lower()
-        labelled = [(each, x) for each, x in labelled if pattern in each.heading.lower() or pattern == x.series]
+        labelled = [
+            (each, x)
+            for each, x in labelled
+            if pattern in each.heading.lower() or pattern == x.series
+        ]
     elif bill := next((each for each, x in labelled if "discount" in x.series), None):
-        raise ValueError(f"{source} is not a yield curve: {bill.heading!r:.50} is a discount, as in the file of bill rates")
+        raise ValueError(
+            f"{source} is not a yield curve: {bill.heading!r:.50} is a discount, as in the file of bill rates"
+        )
     families: dict[str, dict[float, list[Series]]] = defaultdict(lambda: defaultdict(list))
     for each, label in labelled:
         if hints.columns or not _FORWARD.search(label.series):
             families[label.series][label.years].append(each)
 
     # A stray name with a number in it, such as TAU1, is no maturity.
-    stray = [key for key, found in families.items() if key and len(found) < 3 and not any(
-        each.label and each.label.has_unit for group in found.values() for each in group)]
+    stray = [
+        key
+        for key, found in families.items()
+        if key
+        and len(found) < 3
+        and not any(
+            each.label and each.label.has_unit for group in found.values() for each in group
+        )
+    ]
     keys = [key for key in families if key not in stray] or stray
     years = [maturity for key in keys for maturity in families[key]]
     if len(set(years)) < len(years):
@@ -99,7 +132,9 @@ def _chosen(series: list[Series], hints: Hints, source: str) -> list[Series]:
             raise ValueError(f"{source} has several curves ({examples}): choose one with --columns")
         keys = named
     if not keys:
-        raise ValueError(f"{source} has no columns of yields among {_listed([each.heading for each in series])}")
+        raise ValueError(
+            f"{source} has no columns of yields among {_listed([each.heading for each in series])}"
+        )
     return [each for key in keys for group in families[key].values() for each in group]
 
 
@@ -109,9 +144,11 @@ def _number(series: Series, cell: Cell) -> Decimal | None:
     try:
         text = series.sheet.style.number(cell.text)
     except ValueError as error:
-        raise series.sheet.error(cell.row, series.heading, error) from None
+        raise series.sheet.error(cell.row, cell.column, error) from None
     if text is None:
-        raise series.sheet.error(cell.row, series.heading, f"{cell.text!r:.40} is neither a number nor a mark for a gap")
+        raise series.sheet.error(
+            cell.row, cell.column, f"{cell.text!r:.40} is neither a number nor a mark for a gap"
+        )
     return Decimal(text)
 
 
@@ -130,10 +167,14 @@ def _unit(numbers: Sequence[Decimal], words: str, source: str) -> tuple[str, str
             return "percent", "the file says so"
     elif could_be_decimal and any(x != round(x, 2) for x in numbers):
         return "decimal", f"none exceeds {largest:.4g}"
-    raise ValueError(f"{source}: yields up to {largest:.4g} could be in percent or decimals. Give --unit percent or decimal")
+    raise ValueError(
+        f"{source}: yields up to {largest:.4g} could be in percent or decimals. Give --unit percent or decimal"
+    )
 
 
-def _dates(series: Sequence[Series], order: Order | None) -> dict[tuple[str, str], datetime.date | None]:
+def _dates(
+    series: Sequence[Series], order: Order | None
+) -> dict[tuple[str, str], datetime.date | None]:
     """Each sheet's dates, by its source and their text."""
     texts: dict[str, dict[str, tuple[Series, Cell]]] = defaultdict(dict)
     for each in series:
@@ -144,7 +185,9 @@ def _dates(series: Sequence[Series], order: Order | None) -> dict[tuple[str, str
         for text, (each, cell) in cells.items():
             found[source, text] = parse_date(text, known)
             if text and not found[source, text]:
-                raise each.sheet.error(cell.row, "", f"{text!r:.40} is not a date in the order {known}")
+                raise each.sheet.error(
+                    cell.row, "", f"{text!r:.40} is not a date in the order {known}"
+                )
     return found
 
 
@@ -158,7 +201,12 @@ def read_curves(paths: Sequence[Path], hints: Hints) -> Curves:
     if ignored := [each.heading for each in everything if id(each) not in taken]:
         notes.append(f"Ignored columns: {_listed(ignored)}.")
 
-    quotes = [(each, cell, x) for each in series for cell in each.cells if (x := _number(each, cell)) is not None]
+    quotes = [
+        (each, cell, x)
+        for each in series
+        for cell in each.cells
+        if (x := _number(each, cell)) is not None
+    ]
     if not quotes:
         raise ValueError(f"{source} has maturities but no yields")
     plain = [x for _, cell, x in quotes if "%" not in cell.text]
@@ -168,15 +216,26 @@ def read_curves(paths: Sequence[Path], hints: Hints) -> Curves:
         unit, why = (hints.unit, "--unit says so") if hints.unit else _unit(plain, words, source)
     notes.append(f"Figures were read as {unit.replace('decimal', 'decimals')}, since {why}.")
 
-    dates, table = _dates(series, hints.date_order), dict[tuple[datetime.date | None, float], float]()
+    dates, table = (
+        _dates(series, hints.date_order),
+        dict[tuple[datetime.date | None, float], float](),
+    )
     for each, cell, x in quotes:
         assert each.label is not None
         value = float(x if "%" in cell.text else x.scaleb(-UNITS[unit]))
         if abs(value) > 0.9:
-            raise each.sheet.error(cell.row, each.heading, f"{cell.text:.20} as {unit} is no yield; is it a price, or is --unit needed?")
+            raise each.sheet.error(
+                cell.row,
+                cell.column,
+                f"{cell.text:.20} as {unit} is no yield; is it a price, or is --unit needed?",
+            )
         key = dates[each.sheet.source, cell.date], each.label.years
         if table.setdefault(key, value) != value:
-            raise each.sheet.error(cell.row, each.heading, f"a second, different {name_of(key[1])} yield for {key[0] or 'the curve'}")
+            raise each.sheet.error(
+                cell.row,
+                cell.column,
+                f"a second, different {name_of(key[1])} yield for {key[0] or 'the curve'}",
+            )
     if None in dates.values() and any(dates.values()):
         raise ValueError(f"{source}: some of these have dates and some have none")
     days = sorted(set(dates.values()), key=lambda date: date or datetime.date.min)

@@ -9,7 +9,14 @@ from typing import Literal
 Order = Literal["dmy", "mdy"]
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_ERAS = {"s": 1925, "h": 1988, "r": 2018, "昭和": 1925, "平成": 1988, "令和": 2018}  # year 0 of each
+_ERAS = {
+    "s": 1925,
+    "h": 1988,
+    "r": 2018,
+    "昭和": 1925,
+    "平成": 1988,
+    "令和": 2018,
+}  # year 0 of each
 _TIME = re.compile(r"[t ]+[0-9]{1,2}:[0-9]{2}.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
@@ -72,5 +79,7 @@ def order_of(cells: Iterable[str], source: str) -> Order:
     day_first, month_first = (sum(bool(pair[n]) for pair in readings.values()) for n in (0, 1))
     doubtful = next((cell for cell, (x, y) in readings.items() if x != y), None)
     if doubtful and day_first == month_first and "." not in doubtful:  # with dots, the day is first
-        raise ValueError(f"{source}: is the day or the month first in {doubtful!r:.30}? Give --date-order dmy or mdy")
+        raise ValueError(
+            f"{source}: is the day or the month first in {doubtful!r:.30}? Give --date-order dmy or mdy"
+        )
     return "dmy" if day_first >= month_first else "mdy"

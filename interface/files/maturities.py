@@ -37,7 +37,9 @@ def _length(unit: str) -> Fraction:
 
 def unit_named(text: str) -> Fraction | None:
     """The unit that a heading such as 'months:' or 'Maturity (years)' gives to bare numbers."""
-    words = (word for word in re.findall(r"[^\W\d_]+", text.lower()) if len(word) > 2 or word == "年")
+    words = (
+        word for word in re.findall(r"[^\W\d_]+", text.lower()) if len(word) > 2 or word == "年"
+    )
     return next((_length(word) for word in words if re.fullmatch(_ANY_UNIT, word)), None)
 
 
@@ -48,7 +50,8 @@ def parse_label(text: str, bare_unit: Fraction | None = None) -> Label | None:
         # Parts that touch add up, as in 1Y6M. Parts that do not, such as '1 to 3 years', are a range.
         rest = label[: found[0].start()] + label[found[-1].end() :]
         between = _WITH_UNIT.sub("", label[found[0].start() : found[-1].end()])
-        if between.strip() or re.search(r"[0-9] ?(-|to) ?$", label[: found[0].start()]):
+        is_code = label[found[-1].end() :][:1].isdecimal()
+        if between.strip() or is_code or re.search(r"[0-9] ?(-|to) ?$", label[: found[0].start()]):
             return None
         years, has_unit = sum(_value(x[1]) * _length(x[2]) for x in found), True
     elif first := _UNIT_FIRST.search(label):

@@ -27,6 +27,8 @@ def write_sealed(folder: Path, files: Mapping[str, str], force: bool) -> None:
     """Write all the files, or none if that would replace something that we did not write."""
     for path in (folder / name for name in files):
         if path.exists() and not force and not _is_ours(path):
-            raise ValueError(f"{path} was not written by memvasicek, or was edited: move it, or use --force")
+            raise ValueError(
+                f"{path} was not written by memvasicek, or was edited: move it, or use --force"
+            )
     for name, text in files.items():
         write_text(folder / name, _sealed(text))

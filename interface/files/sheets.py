@@ -157,7 +157,9 @@ def _xml(text: str, path: Path) -> Sheet:
     kinds: dict[str, list[dict[str, object]]] = {}
     for element in root.iter():
         fields = {child.tag: child.text for child in element if len(child) == 0} or element.attrib
-        kinds.setdefault(element.tag, []).append({name.rpartition("}")[2]: x for name, x in fields.items()})
+        kinds.setdefault(element.tag, []).append(
+            {name.rpartition("}")[2]: x for name, x in fields.items()}
+        )
 
     def size(records: list[dict[str, object]]) -> int:
         return sum(bool(x) for record in records if len(record) > 1 for x in record.values())
@@ -176,7 +178,7 @@ def _delimiter(lines: Sequence[str]) -> str:
 
 
 def _delimited(text: str, path: Path) -> Sheet:
-    lines = text.split("\n")
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)

@@ -48,7 +48,11 @@ def flat_record(fit: Fit) -> dict[str, object]:
 
 def overview(fits: Sequence[Fit]) -> Iterator[str]:
     """A few lines on many fits."""
-    ours, theirs = (statistics.median(x.rmse_bp for x in each) for each in (fits, map(_vasicek, fits)))
+    ours, theirs = (
+        statistics.median(x.rmse_bp for x in each) for each in (fits, map(_vasicek, fits))
+    )
     yield f"Fitted {len(fits)} curves. Median RMSE: {ours:.2f} bp with memory, {theirs:.2f} bp for Vasicek."
-    for kind, count in Counter(text.partition(":")[0] for fit in fits for text in fit.warnings).items():
+    for kind, count in Counter(
+        text.partition(":")[0] for fit in fits for text in fit.warnings
+    ).items():
         yield f"Warning, on {count} of them: {kind}."

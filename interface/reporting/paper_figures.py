@@ -59,6 +59,10 @@ def figure_2() -> Drawing:
 def fitted_curves(day: treasury.Day) -> Drawing:
     """One of section 6's days."""
     fits = treasury.fits(day)
-    figure = curves({"best found": fits.best, "Vasicek": fits.vasicek, "printed": fits.printed}, day.date)
-    caption = f"Figure {day.figure}. The yield curve of {day.date}: the printed fit, ours and Vasicek's."
+    figure = curves(
+        {"best found": fits.best, "Vasicek": fits.vasicek, "printed": fits.printed}, day.date
+    )
+    caption = (
+        f"Figure {day.figure}. The yield curve of {day.date}: the printed fit, ours and Vasicek's."
+    )
     return Drawing(f"figure-{day.figure}.svg", caption, as_svg(figure))

@@ -1,9 +1,12 @@
 """The report of `verify`: one offline page, and Markdown, from the same records."""
 
 import base64
+import operator
 import re
 from collections.abc import Callable
+from concurrent.futures import Executor
 from functools import partial
+from typing import Any
 
 import jinja2
 import sympy as sp
@@ -12,6 +15,7 @@ from markupsafe import Markup
 
 from memvasicek.derivations.closed_forms import Branch, closed_forms
 from memvasicek.files.tables import as_json
+from memvasicek.numerics.parallel import in_order
 from memvasicek.proofs_check import treasury
 from memvasicek.proofs_check.ledger import SECTIONS, notation
 from memvasicek.reporting import paper_figures
@@ -49,10 +53,14 @@ def _closed_forms() -> list[str]:
     ]
 
 
-def report_files(record: Record) -> dict[str, str]:
+def report_files(record: Record, executor: Executor | None = None) -> dict[str, str]:
     """The text of each of the report's files, by name."""
     claims = {claim["id"]: claim for claim in record["claims"]}
-    figures = [draw() for id, draw in _FIGURES if id in claims]
+    tasks: list[Callable[[], Any]] = [
+        _closed_forms,
+        *(draw for id, draw in _FIGURES if id in claims),
+    ]
+    forms, *figures = in_order(operator.call, tasks, executor)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("memvasicek.reporting"),
         autoescape=lambda name: ".html" in (name or ""),
@@ -78,7 +86,7 @@ def report_files(record: Record) -> dict[str, str]:
         "figures": figures,
         "printed_definitions": notation.definitions_latex(notation.PRINTED),
         "shorthand": notation.definitions_latex(notation.SHORTHAND),
-        "closed_forms": _closed_forms(),
+        "closed_forms": forms,
     }
     pages = {
         f"verification.{kind}": environment.get_template(f"report.{kind}.j2").render(context)

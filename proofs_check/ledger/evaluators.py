@@ -103,5 +103,7 @@ def _claims(routine: Routine) -> Iterator[Claim]:
 
 
 CLAIMS = tuple(
-    claim for routine in with_callees([*QUANTITIES, black_slopes, *AUXILIARY, *PAPER_FUNCTIONS]) for claim in _claims(routine)
+    claim
+    for routine in with_callees([*QUANTITIES, black_slopes, *AUXILIARY, *PAPER_FUNCTIONS])
+    for claim in _claims(routine)
 )

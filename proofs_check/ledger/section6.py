@@ -11,7 +11,11 @@ CLAIMS = (
         "6.beats-vasicek",
         "Section 6",
         "The model fits the three curves better than Vasicek's",
-        (Computed(_PRINTED + r" < \min_{p = 0} \mathrm{RMSE}", _METHOD, treasury.judge_beats_vasicek),),
+        (
+            Computed(
+                _PRINTED + r" < \min_{p = 0} \mathrm{RMSE}", _METHOD, treasury.judge_beats_vasicek
+            ),
+        ),
         rests_on=("3.initial-yield",),
         role=Role.RESULT,
         reading="The last column is the long-run standard deviation of the short rate, in percentage "
@@ -22,7 +26,13 @@ CLAIMS = (
         "6.least-squares",
         "Section 6",
         "The printed parameters minimise the squared error",
-        (Computed(_PRINTED + r" \le \mathrm{RMSE}(a, b, \sigma, p, q, r(0))", _METHOD, treasury.judge_minimal),),
+        (
+            Computed(
+                _PRINTED + r" \le \mathrm{RMSE}(a, b, \sigma, p, q, r(0))",
+                _METHOD,
+                treasury.judge_minimal,
+            ),
+        ),
         rests_on=("3.initial-yield",),
         reading="The errors are in basis points.",
         correction=Claim(

@@ -1,0 +1,219 @@
+"""Yield files in publishers' layouts and others. Every file here holds the same made-up curve."""
+
+import csv
+import datetime
+import io
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+from memvasicek.files.curves import Hints, read_curves
+from memvasicek.files.dates import parse_date
+from memvasicek.files.maturities import parse_label
+
+YEARS = [0.25, 1, 2, 5, 10, 30]
+CELLS = ["-0.12", "0", "0.41", "1.05", "1.62", "2.3"]
+ROW, DAY = ",".join(CELLS), datetime.date(2019, 3, 14)
+LABELS = ["3M", "1Y", "2Y", "5Y", "10Y", "30Y"]
+HEAD = "Date," + ",".join(LABELS)
+
+
+def each(template, separator=",", names=LABELS):
+    return separator.join(
+        template.format(name, cell) for name, cell in zip(names, CELLS, strict=True)
+    )
+
+
+def workbook():
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["About these curves"])
+    for name, count, shift in (
+        ("2. fwd curve", 6, 1),
+        ("3. spot, short end", 3, 2),
+        ("4. spot curve", 6, 0),
+    ):
+        sheet = book.create_sheet(name)
+        rows = [[None, "Nominal curve"], ["Maturity"], ["years:", *YEARS[:count]], ["#VALUE!"]]
+        rows += [[datetime.date(2019, 3, 13)], [43538, *(float(x) + shift for x in CELLS[:count])]]
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+XML_NAMES = ["3MONTH", "1YEAR", "2YEAR", "5YEAR", "10YEAR", "30YEAR"]
+CODES = ["0.25", "01", "02", "05", "10", "30"]
+FILES = {
+    "treasury": f'Date,"1.5 Month","3 Mo","1 Yr","2 Yr","5 Yr","10 Yr","30 Yr"\n03/14/2019,,{ROW}\n',
+    "two-digit year": f"{HEAD}\r\n3/14/19,{ROW}\r\n",
+    "day first": f"\ufeff{HEAD}\n14/03/2019,{ROW}\n",
+    "feed": '<?xml version="1.0"?><feed xmlns:d="d"><title>Rates</title><entry><id>1</id><properties>'
+    + "<d:NEW_DATE>2019-03-14T00:00:00</d:NEW_DATE>"
+    + each("<d:BC_{0}>{1}</d:BC_{0}>", "", XML_NAMES)
+    + "<d:BC_30YEARDISPLAY>0.00</d:BC_30YEARDISPLAY></properties></entry></feed>",
+    "h15": '"Unit:",'
+    + each('"Percent"')
+    + '\n"Multiplier:",1,1,1,1,1,1\n"Time Period",'
+    + each("RIFLGFC{}_N.B", ",", ["M03", "Y01", "Y02", "Y05", "Y10", "Y30"])
+    + f"\n2019-03-13,ND,ND,ND,ND,ND,ND\n2019-03-14,{ROW}\n",
+    "fred": "DATE,DFF,DGS30,DGS3MO,DGS1,DGS2,DGS5,DGS10\n2019-03-13,2,.,.,.,.,.,.\n2019-03-14,2,2.3,"
+    + ROW[:-4],
+    "zero-coupon": "Note: research data\n\nZero-coupon yield,Continuously Compounded,SVENYXX\nDate,BETA1,BETA2,BETA3,"
+    + ",".join(
+        each(f"{name}{{}}", ",", CODES[1:] + CODES[:1]).rpartition(",")[0]
+        for name in ("SVENF", "SVENPY")
+    )
+    + ",SVEN3M,"
+    + ",".join(f"SVENY{code}" for code in CODES[1:])
+    + ",TAU1,TAU2\n2019-03-14,"
+    + "9," * 13
+    + f"{ROW},1,-999.99\n",
+    "japan": f"Interest Rate,,,,,,(Unit : %)\n{HEAD},40Y\n2019/3/14,{ROW},-\n",
+    "shift-jis": f"国債金利情報,,,,,,(単位 : %)\n基準日,3ヶ月,1年,2年,5年,10年,30年\nH31.3.14,{ROW}\n".encode(
+        "cp932"
+    ),
+    "workbook": workbook(),
+    "german": "Datum;3 Monate;1 Jahr;2 Jahre;5 Jahre;10 Jahre;30 Jahre\n14.03.2019;"
+    + ROW.replace(",", ";").replace(".", ","),
+    "canadian": '"OBSERVATIONS"\ndate,'
+    + each("BD.CDN.{}R.DQ.YLD").replace("3MR", "3M")
+    + f"\n14 Mar 2019,{ROW}\nSource: made up\n",
+    "date last": ",".join(LABELS) + f",Date\n{ROW},2019-03-14\n",
+    "long": "date,tenor,yield\n" + each("2019-03-14,{},{}", "\n"),
+    "transposed": "Maturity,2019-03-14\n" + each("{},{}", "\n"),
+    "two columns": "maturity,yield\n" + each("{},{}", "\n"),
+    "no header": each("{}\t{}%", "\n", YEARS),
+    "months": "Maturity (months),Rate (bp),Volume\n"
+    + "\n".join(f"{12 * T:g},{100 * float(x):g},7" for T, x in zip(YEARS, CELLS, strict=True)),
+    "decimals": "years,yield\n" + each("{},{}e-2", "\n", YEARS),
+    "one row": ",".join(LABELS) + f"\n{ROW}\n",
+}
+UNDATED = ("two columns", "no header", "months", "decimals", "one row")
+
+
+def read(tmp_path, *contents, **hints):
+    paths = [tmp_path / f"file{n}" for n in range(len(contents))]
+    for path, content in zip(paths, contents, strict=True):
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_curves(paths, Hints(**hints))
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_each_layout(tmp_path, name):
+    curves = read(tmp_path, FILES[name])
+    assert curves.dates[-1] == (None if name in UNDATED else DAY)
+    assert curves.maturities.tolist() == YEARS
+    assert curves.yields[-1].tolist() == [-0.0012, 0, 0.0041, 0.0105, 0.0162, 0.023]
+    assert np.isnan(curves.yields[:-1]).all()
+
+
+def test_one_file_a_maturity(tmp_path):
+    names = ["3MO", "1", "2", "5", "10", "30"]
+    curves = read(
+        tmp_path,
+        *each("observation_date,DGS{}\n2019-03-14,{}\n2019-03-15,\n", "|", names).split("|"),
+    )
+    assert (curves.maturities.tolist(), curves.yields[0, 2]) == (YEARS, 0.0041)
+
+
+def test_the_notes_and_the_hints(tmp_path):
+    assert read(tmp_path, FILES["fred"]).notes == [
+        "Ignored columns: DFF.",
+        "Figures were read as percent, since they reach 2.3.",
+    ]
+    assert read(tmp_path, FILES["zero-coupon"], quote="par").yields.tolist() == [[0.09] * 5]
+    assert read(tmp_path, FILES["zero-coupon"], columns="svenf").yields.tolist() == [[0.09] * 5]
+    assert read(tmp_path, FILES["workbook"], sheet="short").maturities.tolist() == YEARS[:3]
+    assert read(tmp_path, f"{HEAD}\n01/02/2019,{ROW}", date_order="dmy").dates == [
+        datetime.date(2019, 2, 1)
+    ]
+    assert read(tmp_path, "1Y,0.2\n2Y,0.3", unit="percent").yields.tolist() == [[0.002, 0.003]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (f"{HEAD}\n01/02/2019,{ROW}", "--date-order"),
+        ("1Y,0.2\n2Y,0.3", "--unit"),
+        ("1Y,-0.125\n2Y,0.015", "--unit"),
+        ("tenor,yield (%)\n1Y,0.0276\n2Y,0.03", "--unit"),
+        ("Date,4 WEEKS BANK DISCOUNT,4 WEEKS COUPON EQUIVALENT\n03/14/2019,2.4,2.5", "bill rates"),
+        ("Date,Open,Close\n2019-03-14,101,102", "not a yield curve"),
+        (f"{HEAD}\n2019-03-14,99,98,97,96,95,94", "is it a price"),
+        ("Date,AAA 1Y,AAA 2Y,BBB 1Y,BBB 2Y\n2019-03-14,1,2,3,4", "--columns"),
+        ("tenor,bid,ask\n1Y,1,2\n2Y,1,2", "--columns"),
+        (
+            f"{HEAD}\n2019-03-14,{ROW}\n2019-03-14,1,{ROW[6:]}",
+            "row 3, column '3M': a second, different",
+        ),
+        (
+            f"{HEAD}\n2019-03-14,{ROW}\n2019-02-30,{ROW}",
+            "row 3, column 'Date': '2019-02-30' is not a date",
+        ),
+        (
+            f"{HEAD}\n2019-03-14,{ROW.replace('1.05', '1.o5')}",
+            "row 2, column '5Y': '1.o5' is neither",
+        ),
+        ("maturity,yield\n1Y,1\n2Y,2\nlong,3", "row 4, column 'maturity'"),
+        ('<!DOCTYPE x [<!ENTITY a "b">]><x>&a;</x>', "XML that cannot be read"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_refused_with_the_cause(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("label", "years"),
+    [
+        ("1Y6M", 1.5),
+        ("SR_10Y", 10),
+        ("1/12", 1 / 12),
+        ("13-week", 91 / 365),
+        ("0,5 ans", 0.5),
+        ("1-3 years", None),
+        ("76 m2", None),
+        ("0Y", None),
+    ],
+)
+def test_labels(label, years):
+    assert (found := parse_label(label)) is years is None or found.years == years
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "20190314",
+        "14-Mar-19",
+        "March 14th, 2019",
+        "Thu 2019-03-14 17:00",
+        "平成31年3月14日",
+        "43538",
+    ],
+)
+def test_dates(text):
+    assert parse_date(text, "mdy") == DAY
+
+
+def test_choosing_days(run, refused):
+    days = [f"2019-03-11,{ROW}", "2019-03-12,,,,1,1,2", f"2019-03-14,{ROW}", "2019-03-15,,,,,,"]
+    Path("yields.csv").write_text("\n".join([HEAD, *days]))
+    assert run("fit", "yields.csv", "--json").json()["fits"][0]["date"] == "2019-03-14"
+    assert "the nearest: 2019-03-11 and 2019-03-14" in refused(
+        "fit", "yields.csv", "--date", "2019-03-13"
+    )
+    assert "has only 3 quotes" in refused("fit", "yields.csv", "--date", "2019-03-12")
+    assert "YYYY-MM-DD" in refused("fit", "yields.csv", "--date", "14/03/2019")
+    assert "too few maturities" in refused("fit", "yields.csv", "--maturities", "1Y,2Y")
+    result = run("fit", "yields.csv", "--all", "--plot", "all.svg")
+    assert [row["date"] for row in csv.DictReader(io.StringIO(result.out))] == [
+        "2019-03-11",
+        "2019-03-14",
+    ]
+    assert "2 days had too few quotes: 2019-03-12 2019-03-15" in result.err
+    assert run("fit", "yields.csv", "--all", "--json").json()["skipped"] == [
+        "2019-03-12",
+        "2019-03-15",
+    ]
