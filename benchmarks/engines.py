@@ -21,7 +21,7 @@ TOLERANCE = 1e-4
 
 
 def quantlib_g2(t: float, strike: float, exact: float) -> Callable[[], float]:
-    """FdG2SwaptionEngine on the like model, with the coarsest grid that is known to be accurate."""
+    """FdG2SwaptionEngine on the like model, on the coarsest accurate grid, or else the finest tried."""
     _, b, sigma, p, q = PARAMETERS
     today = ql.Settings.instance().evaluationDate = ql.Date(15, 1, 2020)
     dates, basis = [today + ql.Period(n, ql.Years) for n in range(8)], ql.SimpleDayCounter()
@@ -56,10 +56,6 @@ def quantlib_g2(t: float, strike: float, exact: float) -> Callable[[], float]:
         if was_close and is_close:
             return partial(value, before)
         was_close = is_close
-    print(
-        f"QuantLib's error is still {value(cells) / exact - 1:.1e} with {cells} cells",
-        file=sys.stderr,
-    )
     return partial(value, cells)
 
 
@@ -78,8 +74,11 @@ def pde() -> None:
         partial(price, MODEL, swaption, RATE, t, engine=PDE(TOLERANCE)),
     )
     assert abs(ours().value / exact - 1) < TOLERANCE
-    times = best_times(ours, quantlib_g2(t, swaption.strike, exact), rounds=3)
-    speedup("PDE, a swaption to 1e-4, against `FdG2SwaptionEngine`", *times, 1)
+    theirs = quantlib_g2(t, swaption.strike, exact)
+    work = (
+        f"PDE, a swaption to 1e-4, against `FdG2SwaptionEngine` at {abs(theirs() / exact - 1):.0e}"
+    )
+    speedup(work, *best_times(ours, theirs, rounds=2), 1)
 
 
 def euler(paths: int) -> tuple[float, float]:

@@ -98,10 +98,9 @@ def _at_point(digits: int, point: Mapping[str, Any]) -> Reference:
 
 def _cross_check(name: str, exact: Mapping[str, Fraction], ball: arb, bits: int) -> None:
     """The mpmath evaluator uses other formulas and other arithmetic, and must agree."""
-    if name in ("call", "put"):
-        second = mpmath_evaluator.bond_option(*exact.values(), **{"kind": name, "prec": bits})  # type: ignore[arg-type]
-    else:
-        second = getattr(mpmath_evaluator, name)(*exact.values(), prec=bits)
+    kind = {"kind": name} if name in ("call", "put") else {}
+    function = getattr(mpmath_evaluator, "bond_option" if kind else name)
+    second = function(**exact, **kind, prec=bits, guess=balls.to_mpf(ball))
     # mpmath cannot tell so small a remainder of cancellation from zero.
     is_hidden = not second and abs(ball) < arb((1, -1500))
     if not is_hidden and not ball.overlaps(balls.from_mpf(second) * arb(1, (1, 2 - bits))):

@@ -21,8 +21,8 @@ _MOST_BITS = 8 * MOST_CHARACTERS
 def exact(name: str, value: object) -> Fraction:
     """A string, Decimal or Fraction is that number. A float or mpf is its binary value."""
     number = _convert(name, value)
-    size = abs(number)
-    if size > _LARGEST or (size and size * _LARGEST < 1):
+    above, below = abs(number.numerator), number.denominator
+    if above > below * _LARGEST or 0 < above * _LARGEST < below:
         raise _out_of_range(name)
     if number.denominator.bit_length() > _MOST_BITS:
         raise DomainError(name, f"{name} has more than {_MOST_BITS} bits")

@@ -15,13 +15,14 @@ Arrays have the quotes on their first axis and the candidates (b, k) on their la
 import itertools
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from memvasicek.numerics.backend import KERNELS
 from memvasicek.numerics.dynamics import Array
 from memvasicek.numerics.fit_limits import Limits, Range
-from memvasicek.numerics.model import Model
 
 # A column this close to the span of the others could fit only their rounding errors.
 _DEPENDENT = 1e-8
@@ -34,9 +35,14 @@ def q_range(limits: Limits, k: Array) -> tuple[Array, Array]:
 
 def columns(limits: Limits, maturities: Array, b: Array, k: Array) -> Array:
     """A, R, V1 and V2, from the ordinary evaluator."""
-    T, least, greatest = maturities[:, None], *q_range(limits, k)
-    loadings = [(1, 0, 0, k), (0, 1, 0, k), (0, 0, 1, least), (0, 0, 1, greatest)]
-    return np.array([Model(a, b, sigma, k - q, q).zero_yield(T, r) for a, r, sigma, q in loadings])
+    zero_yield, T = KERNELS["zero_yield"].arrays, maturities[:, None]
+    # A and R depend on b alone, which takes few values on a grid.
+    speeds, where = np.unique(b, return_inverse=True)
+    a, rate = np.eye(2)[:, :, None, None]
+    drift = zero_yield(a, speeds, 0.0, 0.0, 1.0, T, rate, 0.0, 0.0)[0]
+    q = np.array(q_range(limits, k))[:, None]
+    noise = zero_yield(0.0, b, 1.0, k - q, q, T, 0.0, 0.0, 0.0)[0]
+    return np.concatenate([drift[:, :, where], noise])
 
 
 class _Face(NamedTuple):
@@ -46,7 +52,8 @@ class _Face(NamedTuple):
     directions: Array
 
 
-def _faces(limits: Limits) -> Iterator[_Face]:
+@lru_cache(maxsize=8)
+def _faces(limits: Limits) -> list[_Face]:
     def ends(span: Range) -> list[float]:
         return sorted({x for x in span if math.isfinite(x)})
 
@@ -62,18 +69,20 @@ def _faces(limits: Limits) -> Iterator[_Face]:
     for sigma in ends(limits.sigma):
         noise.append((sigma**2 * u1, []))
         noise += [(sigma**2 * u1, [u2 - u1]), (sigma**2 * u2, [])] * (sigma > 0)
+    faces = []
     for parts in itertools.product(*choices, noise):
         directions = [direction for _, spanning in parts for direction in spanning]
         if limits.q[0] < limits.q[1] or not (any(d[3] for d in directions) or parts[2][0][3]):
-            yield _Face(
-                sum((origin for origin, _ in parts), nowhere), np.reshape(directions, (-1, 4))
+            faces.append(
+                _Face(
+                    sum((origin for origin, _ in parts), nowhere), np.reshape(directions, (-1, 4))
+                )
             )
+    return faces
 
 
 def _combined(weights: Array, arrays: Array) -> Array:
-    return sum(
-        (w * x for w, x in zip(weights, arrays, strict=True) if w), np.zeros(arrays.shape[1:])
-    )
+    return np.asarray(np.einsum("j,jic->ic", weights, arrays))
 
 
 def _dot(x: Array, y: Array) -> Array:
@@ -121,9 +130,15 @@ class Projector:
     def _is_feasible(self, x: Array) -> Array:
         limits, variance = self._limits, x[2] + x[3]
         low, high = limits.sigma[0] ** 2 * (1 - 1e-12), limits.sigma[1] ** 2 * (1 + 1e-12)
-        tests = [(x[0], limits.a), (x[1], limits.rate), (variance, (low, high))]
-        inside = [(least <= value) & (value <= most) for value, (least, most) in tests]
-        return np.asarray(np.all([*inside, x[2] >= 0, x[3] >= 0], axis=0))
+        inside = (x[2] >= 0) & (x[3] >= 0)  # false for NaN, which a dependent column spreads to all
+        for value, (least, most) in (
+            (x[0], limits.a),
+            (x[1], limits.rate),
+            (variance, (low, high)),
+        ):
+            if math.isfinite(most) or math.isfinite(least):
+                inside &= (least <= value) & (value <= most)
+        return np.asarray(inside)
 
     def _candidates(self, quotes: Array) -> Iterator[tuple[Array, Array]]:
         """Each face's minimum, and its sum of squares, which is infinite if it is not feasible."""

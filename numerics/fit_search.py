@@ -4,6 +4,7 @@ import itertools
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from memvasicek.numerics.dynamics import Array
 from memvasicek.numerics.fit_limits import Limits
@@ -12,6 +13,7 @@ from memvasicek.numerics.fit_linear import Projector, Solution, columns, q_range
 _SPACING = 0.16  # of the grid
 _MOST_STARTS = 16
 _MOST_STEPS = 60
+_HOPELESS = 1e-3  # a start that closes less than this share of its lag in a step is given up
 _NUDGE = 1e-5  # for the residuals' slopes
 _DAMPINGS = np.array([0.01, 0.3, 10.0])  # tried at each step, times the last that worked
 
@@ -77,13 +79,16 @@ class Search:
         step = np.nan_to_num(np.array([xy * h - yy * g, xy * g - xx * h]) / (xx * yy - xy * xy))
         return np.asarray(np.clip(logs[:, None] + step, *self._ends[:, :, None]))
 
-    def _descend(self, logs: Array, quotes: Array) -> tuple[Array, Solution]:
-        """From every start at once. Each stops by itself, so none affects another."""
+    def _descend(
+        self, logs: Array, quotes: Array, owner: NDArray[np.intp]
+    ) -> tuple[Array, Solution]:
+        """From every start at once. `owner` is each start's curve, and no curve affects another."""
         best = Solution(*(x[..., 0, :] for x in self._solve(logs[:, None], quotes)))
         damping, live = np.ones(logs.shape[1]), np.arange(logs.shape[1])
         for _ in range(_MOST_STEPS):
             dampings = _DAMPINGS[:, None] * damping[live]
             trials = self._trials(logs[:, live], best.residuals[:, live], quotes[:, live], dampings)
+            has_moved = np.abs(trials[:, -1] - logs[:, live]).max(axis=0) > 1e-6
             found = self._solve(trials, quotes[:, live])
             pick, each = found.squares.argmin(axis=0), np.arange(live.size)
             gain = 1 - found.squares[pick, each] / best.squares[live]
@@ -93,7 +98,12 @@ class Search:
             damping[live] = np.where(
                 won, np.maximum(dampings[pick, each], 1e-8), 1000 * damping[live]
             )
-            live = live[np.where(won, gain > 1e-9, damping[live] < 1e7)]
+            leader = np.full(owner[-1] + 1, np.inf)
+            np.minimum.at(leader, owner, best.squares)
+            behind = 1 - leader[owner[live]] / best.squares[live]
+            live = live[
+                np.where(won, gain > 1e-8 + behind * _HOPELESS, (damping[live] < 1e7) & has_moved)
+            ]
             if not live.size:
                 break
         return logs, best
@@ -103,7 +113,7 @@ class Search:
         with np.errstate(all="ignore"):
             starts = [self._starts(quotes) for quotes in curves]
             owner = np.repeat(np.arange(len(curves)), [each.shape[1] for each in starts])
-            logs, found = self._descend(np.concatenate(starts, axis=1), curves.T[:, owner])
+            logs, found = self._descend(np.concatenate(starts, axis=1), curves.T[:, owner], owner)
         winners = [np.where(owner == n, found.squares, np.inf).argmin() for n in range(len(curves))]
         return [self._parameters(logs[:, [n]], found.coefficients[:, n]) for n in winners]
 

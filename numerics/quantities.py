@@ -16,6 +16,7 @@ class Inputs(NamedTuple):
     arguments: tuple[str, ...]
 
 
+_ZERO = Fraction(0)
 _BOND = Inputs(PARAMETERS, ("maturity", "rate", "t", "memory"))
 _OPTION = Inputs(PARAMETERS, ("expiry", "maturity", "strike", "rate", "t", "memory"))
 _NOISE = ("b", "sigma", "p", "q")
@@ -67,7 +68,8 @@ def exact_inputs(quantity: str, given: Mapping[str, object]) -> dict[str, Fracti
         raise DomainError(missing[0], f"{quantity} needs a value for {', '.join(missing)}")
     values = {name: exact(name, value) for name, value in given.items()}
     # A parameter that was left out has no effect, so any admissible value will do.
-    values.setdefault("q", 1 + abs(values.get("p", Fraction(0))))
-    values = {name: values.get(name, Fraction(0)) for name in names}
+    if "q" not in values:
+        values["q"] = 1 + abs(values.get("p", _ZERO))
+    values = {name: values.get(name, _ZERO) for name in names}
     check_numbers(values, {name: f"{given.get(name, 0)!s:.60}" for name in names})
     return values

@@ -56,7 +56,7 @@ def instruments(x):
         "floor": CapFloor(dates, rate, "floor"),
         "payer": Swaption(dates, rate),
         "early receiver": Swaption(dates, rate, "receiver", exercise=(x["t"] + expiry) / 2),
-        "digital": Payoff(expiry, lambda P: P > strike, maturity),
+        "digital": Payoff(expiry, lambda P: strike < P, maturity),
     }
 
 

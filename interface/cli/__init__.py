@@ -12,8 +12,8 @@ import typer
 from memvasicek.cli.check import check
 from memvasicek.cli.conform import conform
 from memvasicek.cli.export import export
-from memvasicek.cli.output import Status, note
 from memvasicek.cli.fit import fit
+from memvasicek.cli.output import Status, note
 from memvasicek.cli.price import price
 from memvasicek.cli.reference import reference
 from memvasicek.cli.verify import verify

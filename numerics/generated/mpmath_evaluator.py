@@ -3,6 +3,7 @@
 
 Results have the precision of `mpmath.mp`, or `prec` bits if that is given. Arguments are taken
 exactly: a string or Fraction is that number, and a float or mpf is its binary value.
+A value is computed twice, to confirm it, unless the first time confirms a `guess`.
 Arguments outside the domain, or beyond 1e-5000 to 1e5000 in size, raise ValueError.
 
 The model is that of Inoue, Moriuchi and Nakamura, "A Vasicek-type short rate model with memory
@@ -52,7 +53,7 @@ class Gradient(NamedTuple):
     q: Real
 
 
-def bond_price(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, *, prec: int | None = None) -> Real:
+def bond_price(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The price at time t of a zero-coupon bond that pays 1 at maturity."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> dict[str, bool]:
@@ -65,10 +66,10 @@ def bond_price(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, 
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_bond_price, rules, prec, a, b, sigma, p, q, maturity, rate, t, memory)[0]
+    return _settled(_bond_price, rules, prec, guess, a, b, sigma, p, q, maturity, rate, t, memory)[0]
 
 
-def zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, *, prec: int | None = None) -> Real:
+def zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The continuously compounded yield from t to maturity; the rate itself at maturity = t."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> dict[str, bool]:
@@ -81,10 +82,10 @@ def zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, 
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_zero_yield, rules, prec, a, b, sigma, p, q, maturity, rate, t, memory)[0]
+    return _settled(_zero_yield, rules, prec, guess, a, b, sigma, p, q, maturity, rate, t, memory)[0]
 
 
-def forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, *, prec: int | None = None) -> Real:
+def forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The instantaneous forward rate at time t for the date `maturity`."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> dict[str, bool]:
@@ -97,10 +98,10 @@ def forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_forward_rate, rules, prec, a, b, sigma, p, q, maturity, rate, t, memory)[0]
+    return _settled(_forward_rate, rules, prec, guess, a, b, sigma, p, q, maturity, rate, t, memory)[0]
 
 
-def option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> dict[str, bool]:
@@ -114,10 +115,10 @@ def option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Rea
             "maturity >= expiry": maturity >= expiry,
         }
 
-    return _settled(_option_variance, rules, prec, a, b, sigma, p, q, expiry, maturity, t)[0]
+    return _settled(_option_variance, rules, prec, guess, a, b, sigma, p, q, expiry, maturity, t)[0]
 
 
-def bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, kind: str = "call", *, prec: int | None = None) -> Real:
+def bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, kind: str = "call", *, prec: int | None = None, guess: Real = None) -> Real:
     """The price at time t of a European option on the zero-coupon bond."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> dict[str, bool]:
@@ -132,10 +133,10 @@ def bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, m
             "strike > 0": strike > 0,
         }
 
-    return _settled(_bond_option, rules, prec, a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory, _side(kind))[0]
+    return _settled(_bond_option, rules, prec, guess, a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory, _side(kind))[0]
 
 
-def l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The paper's l(t)."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real) -> dict[str, bool]:
@@ -147,10 +148,10 @@ def l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *, prec: i
             "t >= 0": t >= 0,
         }
 
-    return _settled(_l, rules, prec, a, b, sigma, p, q, t)[0]
+    return _settled(_l, rules, prec, guess, a, b, sigma, p, q, t)[0]
 
 
-def m(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def m(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The paper's m(t)."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real) -> dict[str, bool]:
@@ -162,10 +163,10 @@ def m(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *, prec: i
             "t >= 0": t >= 0,
         }
 
-    return _settled(_m, rules, prec, a, b, sigma, p, q, t)[0]
+    return _settled(_m, rules, prec, guess, a, b, sigma, p, q, t)[0]
 
 
-def A(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def A(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The paper's A(t, maturity)."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real) -> dict[str, bool]:
@@ -178,10 +179,10 @@ def A(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real =
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_A, rules, prec, a, b, sigma, p, q, maturity, t)[0]
+    return _settled(_A, rules, prec, guess, a, b, sigma, p, q, maturity, t)[0]
 
 
-def C(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def C(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The paper's C(t, maturity)."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real) -> dict[str, bool]:
@@ -194,10 +195,10 @@ def C(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real =
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_C, rules, prec, a, b, sigma, p, q, maturity, t)[0]
+    return _settled(_C, rules, prec, guess, a, b, sigma, p, q, maturity, t)[0]
 
 
-def D(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def D(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The paper's D(t, maturity)."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real) -> dict[str, bool]:
@@ -210,10 +211,10 @@ def D(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real =
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_D, rules, prec, a, b, sigma, p, q, maturity, t)[0]
+    return _settled(_D, rules, prec, guess, a, b, sigma, p, q, maturity, t)[0]
 
 
-def v(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None) -> Real:
+def v(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *, prec: int | None = None, guess: Real = None) -> Real:
     """The paper's v(t, maturity)."""
 
     def rules(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real) -> dict[str, bool]:
@@ -226,7 +227,7 @@ def v(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real =
             "maturity >= t": maturity >= t,
         }
 
-    return _settled(_v, rules, prec, a, b, sigma, p, q, maturity, t)[0]
+    return _settled(_v, rules, prec, guess, a, b, sigma, p, q, maturity, t)[0]
 
 
 def _side(kind: str) -> float:
@@ -247,7 +248,7 @@ def _exact(value: Real) -> Fraction:
     return Fraction(-int(mantissa) if sign else int(mantissa)) * Fraction(2) ** int(exponent)
 
 
-def _settled(routine: Callable[..., Real], rules: Callable[..., dict[str, bool]], prec: int | None, *given: Real) -> list[Real]:
+def _settled(routine: Callable[..., Real], rules: Callable[..., dict[str, bool]], prec: int | None, guess: Real, *given: Real) -> list[Real]:
     """Raise the guard bits until two evaluations agree to the precision asked for.
 
     Two zeros may both be total cancellation, so they do not count as agreeing. The result is 0
@@ -261,7 +262,7 @@ def _settled(routine: Callable[..., Real], rules: Callable[..., dict[str, bool]]
     prec = prec or mpmath.mp.prec
     # Enough bits to tell any two of the arguments apart.
     base = prec + 2 * max(x.numerator.bit_length() + x.denominator.bit_length() for x in exact)
-    guard, previous = 32, list[Real]()
+    guard, previous = 32, [] if guess is None else [guess]
     with _lock:
         while guard <= _MOST_GUARD_BITS:
             _mp.prec = base + guard
@@ -283,8 +284,10 @@ def _is_tiny(z: Real) -> bool:
 
 def _series(nodes: tuple[Real, ...], z: Real) -> Real:
     """E[z nodes](1), for tiny z * nodes."""
+    if not z:
+        return _mp.one / factorial(len(nodes) - 1)
     h = [_mp.one] + [_mp.zero] * (_TERMS - 1)
-    for node in nodes if z else ():
+    for node in nodes:
         for j in range(1, _TERMS):
             h[j] -= z * node * h[j - 1]
     return _mp.fsum(h[j] / factorial(len(nodes) - 1 + j) for j in range(_TERMS))
@@ -558,14 +561,14 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
         time_value = 0
     else:
         d = spread / 2 - gap / spread
-        R1 = _mills((-d if d < 0 else d))
+        R1 = _mills(-d if d < 0 else d)
         R2 = _mills(gap / spread + spread / 2)
         density = _mp.sqrt(2) * _mp.exp(log_less - d**2 / 2) / (2 * _mp.sqrt(_mp.pi))
         outside = density * (R1 - R2)
         inside = (1 - _mp.sqrt(2) * (R1 + R2) * _mp.exp(-d**2 / 2) / (2 * _mp.sqrt(_mp.pi))) * _mp.exp(log_less)
         rounded = (outside if d < 0 else inside)
         time_value = max(rounded, _mp.zero)
-    value = time_value + (intrinsic if 0 < side * x else 0)
+    value = time_value + (intrinsic if side * x > 0 else 0)
     return value
 
 

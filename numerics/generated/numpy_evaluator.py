@@ -672,7 +672,7 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
         return (+time_value,)
 
     (time_value,) = _regimes(spread <= 0, small_spread, (), large_spread)
-    value = time_value + _where(0 < side * x, intrinsic, 0)
+    value = time_value + _where(side * x > 0, intrinsic, 0)
     return value
 
 
@@ -1392,8 +1392,8 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
 
     (by_spread, less_tail, more_tail) = _regimes(spread <= 0, small_spread, (), large_spread)
     exercised = 1 / 2 * _where(x < 0, 1 - side, side + 1)
-    by_less = less_tail - _where(0 < exercised, less, 0)
-    by_more = _where(0 < exercised, root * scaled, 0) - more_tail
+    by_less = less_tail - _where(exercised > 0, less, 0)
+    by_more = _where(exercised > 0, root * scaled, 0) - more_tail
     by_log_bond = _where(x < 0, by_less, by_more)
     by_log_discount = _where(x < 0, by_more, by_less)
     by_strike = by_log_discount / strike
