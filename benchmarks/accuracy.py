@@ -1,4 +1,4 @@
-"""Writes the accuracy report into a folder: our errors beside the printed formulas' and QuantLib's."""
+"""Writes the accuracy report into a folder."""
 
 import math
 import sys
@@ -172,7 +172,8 @@ applies where p = 0 and b > 0. An error of 1 stands for no correct digit, infini
 
 ## Every quantity, at any t: the worst error as a share of its bound
 
-The bounds are in [the manual](../docs/accuracy.md). The backends are {", ".join(backend.available())}.
+The bounds are in [the manual](../docs/accuracy.md).
+The backends are {", ".join(backend.available())}.
 
 | Regime | {" | ".join(PUBLIC)} |
 |---|{"--:|" * len(PUBLIC)}

@@ -21,7 +21,7 @@ TOLERANCE = 1e-4
 
 
 def quantlib_g2(t: float, strike: float, exact: float) -> Callable[[], float]:
-    """FdG2SwaptionEngine on the like model, on the coarsest accurate grid, or else the finest tried."""
+    """FdG2SwaptionEngine, on the coarsest accurate grid or else the finest that was tried."""
     _, b, sigma, p, q = PARAMETERS
     today = ql.Settings.instance().evaluationDate = ql.Date(15, 1, 2020)
     dates, basis = [today + ql.Period(n, ql.Years) for n in range(8)], ql.SimpleDayCounter()
@@ -119,7 +119,8 @@ def monte_carlo() -> None:
     code = (
         "import time; from memvasicek import *; start = time.perf_counter();"
         f"price({MODEL}, {OPTION}, {RATE}, engine=MonteCarlo(10**8));"
-        "print(time.perf_counter() - start, open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        "peak = open('/proc/self/status').read().split('VmHWM:')[1].split()[0];"
+        "print(time.perf_counter() - start, peak)"
     )
     if sys.platform == "linux":
         seconds, kilobytes = map(

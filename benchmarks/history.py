@@ -26,7 +26,8 @@ def comparison(name: str, errors: np.ndarray) -> str:
     medians, tails = (
         " | ".join(f"{x:.2f}" for x in np.percentile(errors, level, axis=0)) for level in (50, 95)
     )
-    return f"| {name} | {len(errors)} | {np.mean(gain > 0.1):.1%} | {np.mean(gain < -0.1):.1%} | {medians} | {tails} |"
+    shares = f"{np.mean(gain > 0.1):.1%} | {np.mean(gain < -0.1):.1%}"
+    return f"| {name} | {len(errors)} | {shares} | {medians} | {tails} |"
 
 
 if __name__ == "__main__":
@@ -75,14 +76,15 @@ Two more parameters can only help in sample. So each day was also fitted with on
 out, and both models were asked for that maturity. Errors are in basis points, and "better" means
 by more than 0.1.
 
-| Measure | Days | Memory better | Vasicek better | Median, memory | Vasicek | 95th percentile, memory | Vasicek |
+| Measure | Days | Memory better | Worse | Median | Vasicek's | 95th percentile | Vasicek's |
 |---|--:|--:|--:|--:|--:|--:|--:|
 {chr(10).join(rows)}
 
 ![The RMSE of both models on each day](history.svg)
 
 The fits describe curves, and not how rates move. The median long-run standard deviation of the
-short rate that they imply is {100 * deviation:.0f} percentage points. The share of days with each warning:
+short rate that they imply is {100 * deviation:.0f} percentage points.
+The share of days with each warning:
 {"; ".join(f"{kind}, {count / len(fits):.0%}" for kind, count in warned.most_common())}.
 
 Reproduce with `python benchmarks/history.py reports FILE`, where FILE is the Treasury's archive

@@ -28,7 +28,8 @@ def duration(seconds: float) -> str:
 def heading(title: str) -> None:
     """Start a table."""
     print(
-        f"\n## {title}\n\n| Work | Ours | Rival | Result | Target | Met |\n|---|--:|--:|--:|--:|---|"
+        f"\n## {title}\n\n| Work | Ours | Rival | Result | Target | Met |"
+        "\n|---|--:|--:|--:|--:|---|"
     )
 
 

@@ -25,7 +25,7 @@ from memvasicek.derivations.symbols import PARAMETERS, t
 
 STEADY = (*PARAMETERS, t)
 
-# horner(table, z), where a table is a constant one's name or a value of coefficients(terms, *nodes).
+# horner(table, z), where a table is a constant one's name or is coefficients(terms, *nodes).
 horner, coefficients = sp.Function("horner"), sp.Function("coefficients")
 
 

@@ -49,7 +49,9 @@ class Syntax:
         return " + ".join(terms).replace(" + -", " - ")
 
     def _product(self, f: sp.Expr) -> str:
-        scalar, array = f.as_independent(*self.arrays, as_Add=False) if self.arrays else (f, 1)
+        scalar, array = (
+            f.as_independent(*self.arrays, as_Add=False) if self.arrays else (f, sp.S.One)
+        )
         if array != 1 and sp.fraction(scalar)[1] != 1:
             sign, scalar = ("-", -scalar) if scalar.as_coeff_Mul()[0] < 0 else ("", scalar)
             return f"{sign}{self(scalar)} * {f'({self(array)})' if array.is_Add else self(array)}"

@@ -94,7 +94,8 @@ def _rules(routine: Routine, steady: bool) -> list[str]:
     """The tests of the domain that involve the steady arguments alone, or those that do not."""
     lanes = {name: sp.Symbol(f"{name}[i]") for name in routine.arguments}
     tests = [
-        f"{'at_least' if '=' in rule.rel_op else 'above'}({listed(_SYNTAX(x.xreplace(lanes)) for x in (rule.gts, rule.lts))})"
+        ("at_least" if "=" in rule.rel_op else "above")
+        + f"({listed(_SYNTAX(x.xreplace(lanes)) for x in (rule.gts, rule.lts))})"
         for rule in routine.requires
         if (rule.free_symbols <= set(STEADY)) == steady
     ]

@@ -171,7 +171,7 @@ def with_partials(routine: Routine, directions: tuple[sp.Symbol, ...]) -> Routin
     return replace(
         routine,
         name=f"{routine.name}_and_slopes",
-        summary=f"The results of {routine.name}, and their derivatives in {', '.join(map(str, directions))}.",
+        summary=f"{routine.name}, with its derivatives in {', '.join(map(str, directions))}.",
         steps=pruned(steps, set(results)),
         results=results,
     )

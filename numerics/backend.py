@@ -103,7 +103,7 @@ def available() -> list[str]:
 
 
 def use(name: str) -> None:
-    """Choose a backend: one of those available, "compiled" for the best such, or "" for the best."""
+    """Choose an available backend. "" is the best, and "compiled" the best compiled one."""
     choices = available()
     name = choices[0] if not name or (name == "compiled" and choices[1:]) else name
     if name not in choices:

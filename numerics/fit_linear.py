@@ -113,7 +113,7 @@ class Projector:
         ]
 
     def _unit(self, directions: Array) -> tuple[Array, list[Array]]:
-        """Gram-Schmidt, twice over, for the last direction. Faces that start alike share the work."""
+        """Gram-Schmidt, twice, for the last direction. Faces that start alike share the work."""
         key = directions.tobytes()
         if key not in self._units:
             column = _combined(directions[-1], self._columns)

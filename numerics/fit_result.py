@@ -151,7 +151,8 @@ def _saved_fits(path: Path) -> list[Fit]:
         saved = json.loads(data)
         if saved["format_version"] != FORMAT_VERSION:
             raise ValueError(
-                f"it has format {saved['format_version']!r:.20}, and this release reads {FORMAT_VERSION}"
+                f"it has format {saved['format_version']!r:.20}, "
+                f"and this release reads {FORMAT_VERSION}"
             )
         first, *others = map(_from_dict, saved["fits"])
     except KeyError as error:

@@ -28,7 +28,7 @@ class Search:
         self._ranges = np.array([limits.b, limits.k]).T[:, :, None]
         self._ends = np.log(np.where(self._ranges > 0, self._ranges, 1))
         counts = 1 + np.ceil((self._ends[1] - self._ends[0])[:, 0] / _SPACING).astype(int)
-        axes = (np.linspace(*self._ends[:, n, 0], count) for n, count in enumerate(counts))
+        axes = (np.linspace(*each) for each in zip(*self._ends[:, :, 0], counts, strict=True))
         self._grid = np.array(np.meshgrid(*axes, indexing="ij"))
         self._on_grid = self._projector(self._grid.reshape(2, -1))
 

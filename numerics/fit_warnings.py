@@ -56,7 +56,7 @@ def warnings_for(fit: Fit, limits: Limits) -> tuple[str, ...]:
     deviation = long_run_deviation(fit.model)
     if not PLAUSIBLE[0] <= deviation <= PLAUSIBLE[1]:
         found.append(
-            f"implausible volatility: the short rate's long-run standard deviation is {100 * deviation:.3g} "
-            "percentage points. To price options, fix sigma or bound it"
+            "implausible volatility: the short rate's long-run standard deviation is "
+            f"{100 * deviation:.3g} percentage points. To price options, fix sigma or bound it"
         )
     return tuple(found)

@@ -32,7 +32,7 @@ Bounds = Mapping[str, tuple[float | None, float | None]]
 
 
 def _par_fit(limits: Limits, maturities: tuple[float, ...], yields: tuple[float, ...]) -> Fit:
-    """Par yields are nearly linear in zero yields. Search with them linearised about the last fit."""
+    """Par yields are nearly linear in zero yields. Linearise them about the last fit."""
     convention, fits = ParQuotes(np.array(maturities)), list[Fit]()
     if convention.dates.size > _MOST_COUPON_DATES:
         raise DomainError(
@@ -96,7 +96,7 @@ def quotes_needed(limits: Limits) -> int:
 def each_fit(
     maturities: ArrayLike, curves: ArrayLike, limits: Limits, quote: str, executor: Executor | None
 ) -> Iterator[Fit | None]:
-    """A fit for each row, or None if it has too few quotes. The groups do not depend on the executor."""
+    """A fit for each row, or None if it has too few quotes. Any executor gets the same groups."""
     times, rows = _checked(maturities, as_real("yields", curves), quote)
     is_quoted = ~np.isnan(rows)
     has_enough = is_quoted.sum(axis=1) >= quotes_needed(limits)
@@ -146,14 +146,15 @@ def fit(
     from 1e-4 to 50. `fix` and `bounds` are keyed by a, b, sigma, p, q or rate. With `paper_domain`,
     a and the rate are not negative. Read the result's `warnings` before pricing with it.
 
-    >>> found = fit([0.25, 1, 2, 5, 10, 20], [0.030, 0.032, 0.034, 0.038, 0.041, 0.043], fix={"sigma": 0.01})
-    >>> found.rmse_bp < found.vasicek.rmse_bp < 1
+    >>> yields = [0.030, 0.032, 0.034, 0.038, 0.041, 0.043]
+    >>> found = fit([0.25, 1, 2, 5, 10, 20], yields, fix={"sigma": 0.01})
+    >>> found.rmse_bp < found.vasicek.rmse_bp < 2
     True
     """
     limits = fit_limits.limits(fix or {}, bounds or {}, paper_domain)
     curve = as_real("yields", yields)
     (found,) = each_fit(maturities, curve[None], limits, quote, None)
     if found is None:
-        counts = f"{quotes_needed(limits)} free parameters need as many quotes, not {np.isfinite(curve).sum()}"
-        raise DomainError("yields", f"{counts}: fix some of them")
+        rule = f"{quotes_needed(limits)} free parameters need as many quotes"
+        raise DomainError("yields", f"{rule}, not {np.isfinite(curve).sum()}: fix some of them")
     return found

@@ -38,7 +38,7 @@ def _discounted(model: Model, flows: Flows, state: State) -> tuple[Array, Array]
 
 
 def _rounding(model: Model, flows: Flows, state: State) -> float:
-    """The evaluators' error bound. With these signs all the terms of log P add, giving its scale."""
+    """The evaluators' error bound. With these signs the terms of log P add up to its scale."""
     dates, values = _discounted(model, flows, state)
     adding = Model(-abs(model.a), model.b, model.sigma, model.p, model.q)
     yields = adding.zero_yield(
@@ -48,7 +48,7 @@ def _rounding(model: Model, flows: Flows, state: State) -> float:
 
 
 def _loadings(model: Model, date: float, dates: Array, values: Array, t: float) -> Array:
-    """Each log price's loadings on two standard normals, of which the first moves the underlying."""
+    """Each log price's loadings on two standard normals. The first moves the underlying."""
     parameters = model.a, model.b, model.sigma, model.p, model.q
     variances, axes = np.linalg.eigh(option_covariance(*parameters, date, dates[:, None], dates, t))
     loadings = axes[:, -2:] * np.sqrt(np.maximum(variances[-2:], 0))

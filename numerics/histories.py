@@ -66,7 +66,8 @@ def memory_from_history(
     parameters: Sequence[Any], times: ArrayLike, rates: ArrayLike, memory: float
 ) -> float:
     """See `Model.memory_from_history`."""
-    a, b, sigma, _, _ = model = _single(parameters)
+    a, b, sigma, p, q = _single(parameters)
+    model = a, b, sigma, p, q
     dates, r = (
         np.array(as_times("times", times, 1, 10 * MOST_TIMES)),
         np.atleast_1d(as_real("rates", rates)),

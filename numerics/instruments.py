@@ -153,7 +153,7 @@ class CapFloor:
                 if self.fixing is None:
                     raise DomainError(
                         "fixing",
-                        f"at t = {t} the rate for {start} to {end} is already set: give it as fixing",
+                        f"at t = {t} the rate for {start} to {end} is set: give it as fixing",
                     )
                 flows.append((end, (end - start) * max(side * (self.fixing - self.strike), 0.0)))
         return Contract(tuple(flows), tuple(options))

@@ -131,7 +131,7 @@ class Model:
 
         `quantity` names one of the five methods above, and the other arguments are that method's.
 
-        >>> round(Model(0.1, 2, 0.1, 0, 1).sensitivities("forward_rate", maturity=0, rate=0.03).rate, 9)
+        >>> Model(0.1, 2, 0.1, 0, 1).sensitivities("zero_yield", maturity=0, rate=0.03).rate
         1.0
         """
         from memvasicek.numerics.generated import numpy_evaluator
@@ -156,7 +156,7 @@ class Model:
         memory: float = 0.0,
         seed: int = 0,
     ) -> "Paths":
-        """Independent paths from the state at t. They are exact in law, however far apart the times."""
+        """Independent paths from the state at t. They are exact in law at any spacing."""
         from memvasicek.numerics import histories
 
         return histories.simulate(self._parameters, times, rate, paths, t, memory, seed)
@@ -175,7 +175,7 @@ class Model:
     def load(
         cls, path: "str | PathLike[str]", date: "str | datetime.date | None" = None
     ) -> "Model":
-        """The model of a saved fit: that of the date, or the latest. `Fit.load` gives the rate too."""
+        """The model of a saved fit: the date's, or the latest. `Fit.load` gives the rate too."""
         from memvasicek.numerics.fit_result import Fit
 
         return Fit.load(path, date).model

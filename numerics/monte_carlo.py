@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,7 @@ class Simulation:
             for date, _ in option.flows
         }
         self._law = {date: dynamics.transition(state.t, date) for date in paths.dates}
-        self._policy: dict[float, Array] = {}
+        self._policy: dict[float, Any] = {}
         if contract.is_bermudan:
             self._learn_policy()
 
@@ -76,7 +76,7 @@ class Simulation:
         return [x**i * y**j for i in range(4) for j in range(4 - i)]
 
     def _takes(self, date: float, value: Array, rate: Array, memory: Array) -> Array:
-        """Where a Bermudan is exercised: where that is worth more than waiting is estimated to be."""
+        """Where exercising a Bermudan beats the estimated value of waiting."""
         waiting = sum(
             c * f
             for c, f in zip(self._policy[date], self._features(date, rate, memory), strict=True)
@@ -84,7 +84,7 @@ class Simulation:
         return np.asarray(value > np.maximum(waiting, 0))
 
     def _learn_policy(self) -> None:
-        """Longstaff and Schwartz's regression, on paths of its own so that prices are lower bounds."""
+        """Longstaff and Schwartz's regression, on its own paths so that prices are lower bounds."""
         states = list(
             self.paths.sample(antithetic(generator(self.seed, _PILOT_STREAM), _PILOT_PAIRS))
         )

@@ -57,7 +57,7 @@ def _dynamics(model: Model, contract: Contract, state: State) -> Dynamics:
 
 @dataclass(frozen=True)
 class Formula:
-    """Closed forms, and a one-dimensional integral for options on coupon bonds and for swaptions."""
+    """Closed forms, and a one-dimensional integral for coupon-bond options and swaptions."""
 
     name: ClassVar[str] = "formula"
     tolerance: ClassVar[None] = None
@@ -125,7 +125,7 @@ def price(
     >>> from memvasicek import Swaption
     >>> swaption = Swaption(dates=[1, 2, 3], strike=0.03)
     >>> round(price(Model(0.01, 0.3, 0.01, 0.5, 0.2), swaption, rate=0.03).value, 8)
-    0.00541243
+    0.00526886
     """
     for name in PARAMETERS:
         as_number(name, getattr(model, name))

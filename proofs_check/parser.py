@@ -4,6 +4,7 @@ The trees keep the order and the grouping of the text, so that what is typeset i
 """
 
 import difflib
+import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ MOST_CHARACTERS = 2000
 MOST_NESTING = 60  # of brackets, signs, powers and factors of a product
 MOST_EXPONENT = 100  # of a power, of powers of powers together, and of ten in a number
 MOST_DIGITS = 100
+MOST_DEGREE = 3  # of an assumption
 
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
@@ -267,16 +269,18 @@ def parse_assumptions(text: str, vocabulary: Vocabulary) -> tuple[sp.Rel, ...]:
         link for part in text.split(",") if part.strip() for link in parse_relations(part, plain)
     ]
     for left, _, right in found:
-        if not all(_is_polynomial(side) for side in (left, right)):
-            raise ParseError("an assumption must compare polynomials in the variables")
+        if max(map(_total_degree, (left, right))) > MOST_DEGREE:
+            raise ParseError(f"an assumption must compare polynomials of degree up to {MOST_DEGREE}")
     return tuple(
         sp.Rel(left.doit(), right.doit(), mark, evaluate=False) for left, mark, right in found
     )
 
 
-def _is_polynomial(f: sp.Expr) -> bool:
+def _total_degree(f: sp.Expr) -> float:
+    """Of a polynomial in the variables; infinite for anything else."""
     if f.is_Symbol or _constant(f) is not None:
-        return True
-    if f.is_Pow:
-        return bool(f.exp.is_Integer and 0 <= f.exp <= 4 and f.base.is_Atom)
-    return bool(f.is_Add or f.is_Mul) and all(map(_is_polynomial, f.args))
+        return int(f.is_Symbol)
+    if f.is_Pow and f.exp.is_Integer and f.exp > 0:
+        return int(f.exp) * _total_degree(f.base)
+    degrees = list(map(_total_degree, f.args))
+    return max(degrees) if f.is_Add else sum(degrees) if f.is_Mul else math.inf

@@ -145,10 +145,9 @@ def _judge_by_id(id: str) -> Finding:
 
 
 def _attached(finding: Finding, claim: Claim) -> Finding:
-    correction = (
-        finding.correction and claim.correction and _attached(finding.correction, claim.correction)
-    )
-    return replace(finding, claim=claim, correction=correction)
+    if finding.correction and claim.correction:
+        finding = replace(finding, correction=_attached(finding.correction, claim.correction))
+    return replace(finding, claim=claim)
 
 
 def verify(

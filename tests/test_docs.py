@@ -46,8 +46,8 @@ def test_shell_examples(page, tmp_path):
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     }
-    sessions = "".join(re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL))
-    for step in re.split(r"^\$ ", sessions, flags=re.MULTILINE)[1:]:
+    transcript = "".join(re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL))
+    for step in re.split(r"^\$ ", transcript, flags=re.MULTILINE)[1:]:
         command, _, expected = step.partition("\n")
         result = subprocess.run(
             command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True

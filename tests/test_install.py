@@ -1,4 +1,4 @@
-"""An sdist installs with no compiler, and works outside the checkout beside a user's own modules."""
+"""An sdist installs with no compiler, and works elsewhere, beside a user's own modules."""
 
 import os
 import shutil

@@ -169,4 +169,5 @@ def test_the_command_refuses_bad_input(refused, tmp_path):
     assert "no point was found" in refused("check", "a = a", "--assume", "q = -1")
     assert "linear in some variable" in refused("check", "a = a", "--assume", "p*q = b^2")
     assert "polynomials" in refused("check", "a = a", "--assume", "p/q = b")
+    assert "degree up to 3" in refused("check", "a = a", "--assume", "a = (b+p+q+s+t)^99")
     assert "either an identity" in refused("check")

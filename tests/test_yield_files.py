@@ -46,10 +46,12 @@ def workbook():
 XML_NAMES = ["3MONTH", "1YEAR", "2YEAR", "5YEAR", "10YEAR", "30YEAR"]
 CODES = ["0.25", "01", "02", "05", "10", "30"]
 FILES = {
-    "treasury": f'Date,"1.5 Month","3 Mo","1 Yr","2 Yr","5 Yr","10 Yr","30 Yr"\n03/14/2019,,{ROW}\n',
+    "treasury": f'Date,"1.5 Month","3 Mo","1 Yr","2 Yr","5 Yr","10 Yr","30 Yr"\n'
+    f"03/14/2019,,{ROW}\n",
     "two-digit year": f"{HEAD}\r\n3/14/19,{ROW}\r\n",
     "day first": f"\ufeff{HEAD}\n14/03/2019,{ROW}\n",
-    "feed": '<?xml version="1.0"?><feed xmlns:d="d"><title>Rates</title><entry><id>1</id><properties>'
+    "feed": '<?xml version="1.0"?><feed xmlns:d="d"><title>Rates</title>'
+    + "<entry><id>1</id><properties>"
     + "<d:NEW_DATE>2019-03-14T00:00:00</d:NEW_DATE>"
     + each("<d:BC_{0}>{1}</d:BC_{0}>", "", XML_NAMES)
     + "<d:BC_30YEARDISPLAY>0.00</d:BC_30YEARDISPLAY></properties></entry></feed>",
@@ -58,9 +60,11 @@ FILES = {
     + '\n"Multiplier:",1,1,1,1,1,1\n"Time Period",'
     + each("RIFLGFC{}_N.B", ",", ["M03", "Y01", "Y02", "Y05", "Y10", "Y30"])
     + f"\n2019-03-13,ND,ND,ND,ND,ND,ND\n2019-03-14,{ROW}\n",
-    "fred": "DATE,DFF,DGS30,DGS3MO,DGS1,DGS2,DGS5,DGS10\n2019-03-13,2,.,.,.,.,.,.\n2019-03-14,2,2.3,"
+    "fred": "DATE,DFF,DGS30,DGS3MO,DGS1,DGS2,DGS5,DGS10\n"
+    + "2019-03-13,2,.,.,.,.,.,.\n2019-03-14,2,2.3,"
     + ROW[:-4],
-    "zero-coupon": "Note: research data\n\nZero-coupon yield,Continuously Compounded,SVENYXX\nDate,BETA1,BETA2,BETA3,"
+    "zero-coupon": "Note: research data\n\nZero-coupon yield,Continuously Compounded,SVENYXX\n"
+    + "Date,BETA1,BETA2,BETA3,"
     + ",".join(
         each(f"{name}{{}}", ",", CODES[1:] + CODES[:1]).rpartition(",")[0]
         for name in ("SVENF", "SVENPY")
@@ -71,9 +75,7 @@ FILES = {
     + "9," * 13
     + f"{ROW},1,-999.99\n",
     "japan": f"Interest Rate,,,,,,(Unit : %)\n{HEAD},40Y\n2019/3/14,{ROW},-\n",
-    "shift-jis": f"国債金利情報,,,,,,(単位 : %)\n基準日,3ヶ月,1年,2年,5年,10年,30年\nH31.3.14,{ROW}\n".encode(
-        "cp932"
-    ),
+    "shift-jis": f"金利 (%)\n基準日,3ヶ月,1年,2年,5年,10年,30年\nH31.3.14,{ROW}\n".encode("cp932"),
     "workbook": workbook(),
     "german": "Datum;3 Monate;1 Jahr;2 Jahre;5 Jahre;10 Jahre;30 Jahre\n14.03.2019;"
     + ROW.replace(",", ";").replace(".", ","),

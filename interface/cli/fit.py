@@ -54,7 +54,8 @@ def _at_maturities(curves: "Curves", wanted: str) -> "Curves":
         )
         if not matches.size:
             raise ValueError(
-                f"there is no maturity {text!r:.30}; there are {', '.join(map(name_of, curves.maturities))}"
+                f"there is no maturity {text!r:.30}; "
+                f"there are {', '.join(map(name_of, curves.maturities))}"
             )
         columns.add(matches[0])
     return replace(
@@ -73,8 +74,8 @@ def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[
     if not usable:
         quoted = ", ".join(map(name_of, curves.maturities))
         raise ValueError(
-            f"too few maturities: no curve has more than {counts.max()} quotes ({quoted}), and {needed} free "
-            "parameters need as many. Add files, or use --fix"
+            f"too few maturities: no curve has more than {counts.max()} quotes ({quoted}), "
+            f"and {needed} free parameters need as many. Add files, or use --fix"
         )
     if date is None:
         if not every and usable[-1] + 1 < len(counts):

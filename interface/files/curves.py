@@ -77,7 +77,8 @@ def _layout_of(path: Path, hints: Hints, notes: list[str]) -> Layout:
     }
     if not found:
         raise ValueError(
-            f"{path} is not a yield curve: no header or column has maturities such as 3M or 10 Yr beside numbers"
+            f"{path} is not a yield curve: no header or column has "
+            "maturities such as 3M or 10 Yr beside numbers"
         )
     yields = {
         name: x for name, x in found.items() if hints.sheet or not _FORWARD.search(name.lower())
@@ -106,7 +107,8 @@ def _chosen(series: list[Series], hints: Hints, source: str) -> list[Series]:
         ]
     elif bill := next((each for each, x in labelled if "discount" in x.series), None):
         raise ValueError(
-            f"{source} is not a yield curve: {bill.heading!r:.50} is a discount, as in the file of bill rates"
+            f"{source} is not a yield curve: {bill.heading!r:.50} is a discount, "
+            "as in the file of bill rates"
         )
     families: dict[str, dict[float, list[Series]]] = defaultdict(lambda: defaultdict(list))
     for each, label in labelled:
@@ -168,7 +170,8 @@ def _unit(numbers: Sequence[Decimal], words: str, source: str) -> tuple[str, str
     elif could_be_decimal and any(x != round(x, 2) for x in numbers):
         return "decimal", f"none exceeds {largest:.4g}"
     raise ValueError(
-        f"{source}: yields up to {largest:.4g} could be in percent or decimals. Give --unit percent or decimal"
+        f"{source}: yields up to {largest:.4g} could be in percent or decimals. "
+        "Give --unit percent or decimal"
     )
 
 

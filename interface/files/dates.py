@@ -80,6 +80,7 @@ def order_of(cells: Iterable[str], source: str) -> Order:
     doubtful = next((cell for cell, (x, y) in readings.items() if x != y), None)
     if doubtful and day_first == month_first and "." not in doubtful:  # with dots, the day is first
         raise ValueError(
-            f"{source}: is the day or the month first in {doubtful!r:.30}? Give --date-order dmy or mdy"
+            f"{source}: is the day or the month first in {doubtful!r:.30}? "
+            "Give --date-order dmy or mdy"
         )
     return "dmy" if day_first >= month_first else "mdy"

@@ -47,7 +47,7 @@ def parse_label(text: str, bare_unit: Fraction | None = None) -> Label | None:
     """The maturity in a label, if it has one. A number without a unit is in years by default."""
     label = " ".join(unicodedata.normalize("NFKC", text[:300]).lower().split())
     if found := list(_WITH_UNIT.finditer(label)):
-        # Parts that touch add up, as in 1Y6M. Parts that do not, such as '1 to 3 years', are a range.
+        # Parts that touch add up, as in 1Y6M. Others, as in '1 to 3 years', make a range.
         rest = label[: found[0].start()] + label[found[-1].end() :]
         between = _WITH_UNIT.sub("", label[found[0].start() : found[-1].end()])
         is_code = label[found[-1].end() :][:1].isdecimal()

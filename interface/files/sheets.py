@@ -149,7 +149,7 @@ def _json(text: str, path: Path) -> Sheet:
 
 
 def _xml(text: str, path: Path) -> Sheet:
-    """The records are the kind of element that holds the most values, in its children or attributes."""
+    """The records are the kind of element whose children or attributes hold the most values."""
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text), forbid_dtd=True)
     except (ElementTree.ParseError, ValueError) as error:

@@ -51,7 +51,8 @@ def overview(fits: Sequence[Fit]) -> Iterator[str]:
     ours, theirs = (
         statistics.median(x.rmse_bp for x in each) for each in (fits, map(_vasicek, fits))
     )
-    yield f"Fitted {len(fits)} curves. Median RMSE: {ours:.2f} bp with memory, {theirs:.2f} bp for Vasicek."
+    yield f"Fitted {len(fits)} curves."
+    yield f"Median RMSE: {ours:.2f} bp with memory, {theirs:.2f} bp for Vasicek."
     for kind, count in Counter(
         text.partition(":")[0] for fit in fits for text in fit.warnings
     ).items():

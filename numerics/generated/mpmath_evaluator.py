@@ -561,14 +561,14 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
         time_value = 0
     else:
         d = spread / 2 - gap / spread
-        R1 = _mills(-d if d < 0 else d)
+        R1 = _mills((-d if d < 0 else d))
         R2 = _mills(gap / spread + spread / 2)
         density = _mp.sqrt(2) * _mp.exp(log_less - d**2 / 2) / (2 * _mp.sqrt(_mp.pi))
         outside = density * (R1 - R2)
         inside = (1 - _mp.sqrt(2) * (R1 + R2) * _mp.exp(-d**2 / 2) / (2 * _mp.sqrt(_mp.pi))) * _mp.exp(log_less)
         rounded = (outside if d < 0 else inside)
         time_value = max(rounded, _mp.zero)
-    value = time_value + (intrinsic if side * x > 0 else 0)
+    value = time_value + (intrinsic if 0 < side * x else 0)
     return value
 
 

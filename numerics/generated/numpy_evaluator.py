@@ -247,7 +247,7 @@ class _Tape:
 
         def buffer(x: Real) -> Real:
             if isinstance(x, _Traced) and id(x) not in buffers:
-                space = np.empty(_BLOCK + 64, x.dtype)
+                space: Real = np.empty(_BLOCK + 64, x.dtype)
                 aligned = space[-space.ctypes.data % 64 // space.itemsize :][:_BLOCK]
                 buffers[id(x)] = free[x.dtype].pop() if free[x.dtype] else aligned
             return buffers.get(id(x), x)
@@ -672,7 +672,7 @@ def _black(log_bond: Real, log_discount: Real, strike: Real, spread: Real, side:
         return (+time_value,)
 
     (time_value,) = _regimes(spread <= 0, small_spread, (), large_spread)
-    value = time_value + _where(side * x > 0, intrinsic, 0)
+    value = time_value + _where(0 < side * x, intrinsic, 0)
     return value
 
 
@@ -690,7 +690,7 @@ def _bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, 
 
 
 def _annuity_and_slopes(x: Real, s: Real) -> tuple[Real, Real]:
-    """The results of annuity, and their derivatives in x.
+    """annuity, with its derivatives in x.
 
     At most 78 operations.
     """
@@ -714,7 +714,7 @@ def _annuity_and_slopes(x: Real, s: Real) -> tuple[Real, Real]:
 
 
 def _filter_variance_and_slopes(p: Real, q: Real, t: Real) -> tuple[Real, Real, Real]:
-    """The results of filter_variance, and their derivatives in p, q.
+    """filter_variance, with its derivatives in p, q.
 
     At most 129 operations.
     """
@@ -728,7 +728,7 @@ def _filter_variance_and_slopes(p: Real, q: Real, t: Real) -> tuple[Real, Real, 
 
 
 def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
-    """The results of moments, and their derivatives in lo, hi.
+    """moments, with its derivatives in lo, hi.
 
     At most 1543 operations.
     """
@@ -850,7 +850,7 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
 
 
 def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
-    """The results of bond_terms, and their derivatives in a, b, sigma, p, q, memory.
+    """bond_terms, with its derivatives in a, b, sigma, p, q, memory.
 
     At most 1846 operations.
     """
@@ -903,7 +903,7 @@ def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, matu
 
 
 def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real]:
-    """The results of log_bond_price, and their derivatives in a, b, sigma, p, q, rate, memory.
+    """log_bond_price, with its derivatives in a, b, sigma, p, q, rate, memory.
 
     At most 1855 operations.
     """
@@ -972,7 +972,7 @@ def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturi
 
 
 def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real]:
-    """The results of pair, and their derivatives in lo, hi.
+    """pair, with its derivatives in lo, hi.
 
     At most 285 operations.
     """
@@ -1050,7 +1050,7 @@ def _forward_rate_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, matu
 
 
 def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real]:
-    """The results of square, and their derivatives in lo, hi.
+    """square, with its derivatives in lo, hi.
 
     At most 441 operations.
     """
@@ -1232,7 +1232,7 @@ def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, e
 
 
 def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real]:
-    """The results of option_variance, and their derivatives in a, b, sigma, p, q.
+    """option_variance, with its derivatives in a, b, sigma, p, q.
 
     At most 1804 operations.
     """
@@ -1342,7 +1342,7 @@ def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real,
 
 
 def _deviation_and_slopes(variance: Real) -> tuple[Real, Real]:
-    """The results of deviation, and their derivatives in variance.
+    """deviation, with its derivatives in variance.
 
     At most 7 operations.
     """
@@ -1392,8 +1392,8 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
 
     (by_spread, less_tail, more_tail) = _regimes(spread <= 0, small_spread, (), large_spread)
     exercised = 1 / 2 * _where(x < 0, 1 - side, side + 1)
-    by_less = less_tail - _where(exercised > 0, less, 0)
-    by_more = _where(exercised > 0, root * scaled, 0) - more_tail
+    by_less = less_tail - _where(0 < exercised, less, 0)
+    by_more = _where(0 < exercised, root * scaled, 0) - more_tail
     by_log_bond = _where(x < 0, by_less, by_more)
     by_log_discount = _where(x < 0, by_more, by_less)
     by_strike = by_log_discount / strike
