@@ -49,9 +49,10 @@ class Dynamics:
         return np.array([self.sigma, 1.0, self.sigma])
 
     def l(self, t: Any) -> Any:
-        """l(t) of Definition 2.1, with exp(2 q t) divided out."""
+        """l(t) of Definition 2.1, with 2 q exp(2 q t) divided out."""
         p, q = self.p, self.q
-        return 1 - 2 * q * p * np.exp(-2 * q * t) / (4 * q * (p + q) - p * p * np.expm1(-2 * q * t))
+        below = 2 * (p + q) - p * p * np.expm1(-2 * q * t) / (2 * q)
+        return 1 - p * np.exp(-2 * q * t) / below
 
     def transition(self, start: float, end: float) -> Transition:
         """The law of the state at `end`, and of the area since `start`, given the state then."""

@@ -29,6 +29,14 @@ def exact(name: str, value: object) -> Fraction:
     return number
 
 
+def double(name: str, text: str) -> float:
+    """The double nearest to a number that was typed."""
+    try:
+        return float(exact(name, text))
+    except OverflowError:
+        raise DomainError(name, f"{name} = {text:.40} is too large for a double") from None
+
+
 def _out_of_range(name: str) -> DomainError:
     limits = f"1e-{MOST_EXPONENT} and 1e{MOST_EXPONENT}"
     return DomainError(name, f"{name} is out of range: its size must be 0 or between {limits}")

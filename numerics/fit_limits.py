@@ -11,6 +11,7 @@ SPEEDS = (1e-4, 50.0)  # the default range of b, q and p + q
 
 Range = tuple[float, float]
 
+_LARGEST = 1e6
 _ANY = (-math.inf, math.inf)
 _DEFAULTS = {"a": _ANY, "b": SPEEDS, "sigma": (0.0, math.inf), "p": _ANY, "q": SPEEDS, "rate": _ANY}
 # What users may ask for. b = 0 can only be fixed, since the search is in log b.
@@ -56,6 +57,8 @@ def _range(name: str, ends: tuple[float | None, float | None]) -> Range:
         raise DomainError(
             name, f"{name} from {low:g} to {high:g} is not a range within {least:g} to {most:g}"
         )
+    if any(_LARGEST < abs(end) < math.inf for end in (low, high)):
+        raise DomainError(name, f"a limit on {name} must be within {_LARGEST:g} of 0")
     return low, high
 
 

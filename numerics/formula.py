@@ -16,7 +16,7 @@ from memvasicek.numerics.contract import Contract, Estimate, Exercise, Flows
 from memvasicek.numerics.dynamics import Array, State
 from memvasicek.numerics.generated.numpy_evaluator import option_covariance
 from memvasicek.numerics.model import Model
-from memvasicek.numerics.quadrature import cell_means
+from memvasicek.numerics.quadrature import cell_moments
 
 _REACH = 12.0  # standard deviations
 _EPS = 2.0**-52
@@ -90,7 +90,7 @@ def _function_of_bond(option: Exercise, forward: float, spread: float, cells: in
         price = forward * np.exp(spread * z - spread**2 / 2)
         return np.asarray(option.payment(price, z, z) * np.exp(-(z**2) / 2))
 
-    return float(cell_means(at, cells, 1e-11).sum() * width / math.sqrt(2 * math.pi))
+    return float(cell_moments(at, cells, 1e-11)[0].sum() * width / math.sqrt(2 * math.pi))
 
 
 def _option(model: Model, option: Exercise, state: State) -> tuple[float, float]:

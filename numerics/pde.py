@@ -12,8 +12,10 @@ from memvasicek.numerics.pde_frame import Frame
 from memvasicek.numerics.pde_grid import Grid
 
 _DEVIATIONS = 6.0  # the half-width of the grid
+# Central differences leave a jump's shortest waves undamped. This fourth-order mean removes them.
+_FILTER = np.array([-1, 4, 10, 4, -1]) / 16
 _MOST_TILT = 3.0
-_MOST_WORK = 100_000_000  # on one level; some ten seconds
+_MOST_WORK = 200_000_000  # on one level; some twenty seconds
 _CELLS, _STEPS = 24, 3  # a side, and for each unit of the frame's clock; each level doubles both
 
 
@@ -37,7 +39,7 @@ class Problem:
         times, clock = self.frame.times, self.frame.clock
         start, end = np.interp(self.dates[index - 1 : index + 1], times, clock)
         length = end - start
-        steps = max(1, math.ceil(_STEPS * min(length, 2 * math.sqrt(length)))) << level
+        steps = max(1 + kinked, math.ceil(_STEPS * min(length, 2 * math.sqrt(length)))) << level
         ticks: Array = end - length * np.linspace(0, 1, steps + 1) ** (1 + kinked)
         return np.interp(ticks, clock, times)
 
@@ -91,11 +93,12 @@ class Problem:
                 )
                 stack *= math.exp(self.means[index - 1][2] - self.means[index][2])
                 total, tails = stack[0], dict(zip(keys, stack[1:], strict=True))
-        return float(total[cells // 2, cells // 2])
+        centre = slice(cells // 2 - 2, cells // 2 + 3)
+        return float(_FILTER @ total[centre, centre] @ _FILTER)
 
     def _work(self, level: int) -> int:
         """The grid points times the time steps."""
-        steps = sum(len(self._times(index, level, False)) for index in range(1, len(self.dates)))
+        steps = sum(len(self._times(index, level, True)) for index in range(1, len(self.dates)))
         return (_CELLS << level) ** 2 * (1 + steps)
 
     def refinements(self) -> Iterator[Estimate]:
@@ -110,7 +113,7 @@ class Problem:
             error = (
                 misfit / 3
                 + abs(second) / 30
-                + min(misfit, abs(second)) * (misfit > abs(second) / 4)
+                + min(misfit, abs(second)) * (misfit > abs(second) / 2)
             )
             yield Estimate(fine + second / 3, error + self._floor(fine), self._doubt)
             if self._work(level + 1) > _MOST_WORK:

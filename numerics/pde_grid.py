@@ -10,7 +10,7 @@ from scipy.linalg.lapack import dgtsv
 
 from memvasicek.numerics.dynamics import Array
 from memvasicek.numerics.pde_frame import Frame
-from memvasicek.numerics.quadrature import cell_means
+from memvasicek.numerics.quadrature import cell_moments
 
 
 class _Operator:
@@ -73,7 +73,8 @@ class Grid:
         """The mean of f(stack of values, z1, z2) over each cell, along the axis where f is steeper.
 
         Sampling a kink at the nodes leaves an error that jumps about as the grid is refined.
-        With means it falls smoothly, as Richardson's extrapolation needs.
+        With means it falls smoothly, as Richardson's extrapolation needs. For that to hold at a
+        jump too, each cell's first moment is passed on to its neighbours.
         """
         z1, z2 = np.meshgrid(self.z, self.z)
         sampled = f(u.reshape(len(u), -1), z1.ravel(), z2.ravel()).reshape(z1.shape)
@@ -93,4 +94,5 @@ class Grid:
             values = u[:, cell] + offset * (slope[:, cell] + offset * curve[:, cell])
             return f(values, along[cell] + offset * (self.z[1] - self.z[0]), across[cell])
 
-        return cell_means(at, along.size, 1e-7).reshape(self.z.size, self.z.size)
+        mean, moment = cell_moments(at, along.size, 1e-7).reshape(2, self.z.size, self.z.size)
+        return np.asarray(mean - np.gradient(moment, axis=1, edge_order=2))

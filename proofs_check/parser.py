@@ -270,7 +270,9 @@ def parse_assumptions(text: str, vocabulary: Vocabulary) -> tuple[sp.Rel, ...]:
     ]
     for left, _, right in found:
         if max(map(_total_degree, (left, right))) > MOST_DEGREE:
-            raise ParseError(f"an assumption must compare polynomials of degree up to {MOST_DEGREE}")
+            raise ParseError(
+                f"an assumption must compare polynomials of degree up to {MOST_DEGREE}"
+            )
     return tuple(
         sp.Rel(left.doit(), right.doit(), mark, evaluate=False) for left, mark, right in found
     )

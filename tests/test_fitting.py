@@ -149,6 +149,7 @@ def test_warnings():
         ({"fix": {"p": -1, "q": 0.5}}, r"leave no p \+ q"),
         ({"bounds": {"b": (2, 1)}}, "not a range"),
         ({"fix": {"a": -1}, "paper_domain": True}, "contradicts"),
+        ({"bounds": {"sigma": (1e300, None)}}, r"within 1e\+06 of 0"),
         ({"quote": "swap"}, "quote must be"),
     ],
 )
@@ -198,6 +199,7 @@ def test_the_commands_options(run, refused):
     assert (found["parameters"]["sigma"], found["parameters"]["p"]) == (0.01, 0)
     assert found["parameters"]["b"] >= 0.5
     assert "no maturity '4Y'" in refused("fit", "curve.csv", "--maturities", "4Y")
+    assert "too large for a double" in refused("fit", "curve.csv", "--fix", "a=1e400")
     assert "settings such as" in refused("fit", "curve.csv", "--fix", "sigma")
     assert "would replace the input" in refused("fit", "curve.csv", "--out", "curve.csv")
     assert "--plot must name" in refused("fit", "curve.csv", "--plot", "fit.gif")

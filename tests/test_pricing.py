@@ -136,6 +136,13 @@ def test_the_pde_is_of_second_order(instrument, p):
     assert math.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.1)
 
 
+@pytest.mark.parametrize("strike", np.linspace(0.86, 0.94, 9))
+def test_the_pdes_error_is_honest_wherever_a_jump_falls_in_its_cell(strike):
+    model, digital = Model(0, 0, 0.019, 0, 0.4), Payoff(0.3, lambda P: P > strike, 3.5)
+    found = price(model, digital, 0.03, engine=PDE(0.1))
+    assert_within(found.value, price(model, digital, 0.03).value, found.error)
+
+
 def test_standard_errors_are_honest():
     exact = price(MODEL, CALL, 0.03).value
     found = [price(MODEL, CALL, 0.03, engine=MonteCarlo(4000, seed)) for seed in range(200)]
@@ -186,6 +193,8 @@ def test_prices_with_nothing_left_to_chance(engine):
     assert value(bond, 3) == 1
     assert value(BondOption(bond, 3, 0.75), 3) == pytest.approx(0.25, abs=1e-15)
     assert value(CapFloor([1, 2], 0.01, fixing=0.04), 2) == 0
+    tiny = Model(0.01, 0, 0, 0, 1e-300)
+    assert value(Bond(2), 0, tiny) == pytest.approx(math.exp(-0.08), rel=1e-8)
     still = Model(0.01, 0.3, 0, 0.8, 0.2)
     assert value(CALL, 0, still) == pytest.approx(still.bond_option(2, 5, 0.9, 0.03), rel=1e-8)
     if engine.name != "monte-carlo":  # the coupon on the day itself is gone, to within rounding

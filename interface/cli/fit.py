@@ -12,7 +12,7 @@ from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.maturities import name_of, parse_label
 from memvasicek.files.tables import as_csv, as_json
-from memvasicek.numerics.exact import exact
+from memvasicek.numerics.exact import double
 from memvasicek.numerics.whole_files import write_bytes
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def _bounds(texts: list[str] | None) -> dict[str, tuple[float | None, float | No
             raise ValueError(
                 f"--bounds {name} needs the form LOW:HIGH, where either may be left out"
             )
-        low, high = (float(exact(name, end)) if end.strip() else None for end in text.split(":"))
+        low, high = (double(name, end) if end.strip() else None for end in text.split(":"))
         found[name] = low, high
     return found
 
@@ -146,8 +146,7 @@ def fit(
     if out and any(out.resolve() == path.resolve() for path in files):
         raise ValueError(f"--out would replace the input {out}")
     fixed = {
-        name: float(exact(name, text))
-        for name, text in _settings("--fix", fix, "sigma=0.01").items()
+        name: double(name, text) for name, text in _settings("--fix", fix, "sigma=0.01").items()
     }
     limits = fit_limits.limits(fixed, _bounds(bounds), paper_domain)
     curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet))

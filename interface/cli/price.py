@@ -15,7 +15,7 @@ from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.tables import as_json
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.exact import exact
+from memvasicek.numerics.exact import double
 from memvasicek.numerics.model import Model
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ _Parameter = Annotated[float | None, typer.Option(rich_help_panel="Model and sta
 
 
 def _times(name: str, text: str) -> list[float]:
-    return [float(exact(name, part)) for part in text.split(",")]
+    return [double(name, part) for part in text.split(",")]
 
 
 def _schedule(start: float, maturity: float, frequency: int) -> list[float]:
