@@ -16,7 +16,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,8 +81,10 @@ def _faces(limits: Limits) -> list[_Face]:
     return faces
 
 
-def _combined(weights: Array, arrays: Array) -> Array:
-    return np.asarray(np.einsum("j,jic->ic", weights, arrays))
+def _combined(weights: Array, arrays: Array) -> Any:
+    """Most weights are 0 or 1, and the grid's arrays are large."""
+    terms = [x if w == 1 else w * x for w, x in zip(weights.tolist(), arrays, strict=True) if w]
+    return sum(terms[1:], terms[0]) if terms else 0.0
 
 
 def _dot(x: Array, y: Array) -> Array:
@@ -143,10 +145,10 @@ class Projector:
     def _candidates(self, quotes: Array) -> Iterator[tuple[Array, Array]]:
         """Each face's minimum, and its sum of squares, which is infinite if it is not feasible."""
         for face, offset, units in self._faces:
-            target = quotes - offset if face.origin.any() else quotes
+            target = quotes - offset
             shares = [_dot(unit, target) for unit, _ in units]
             squares = _dot(target, target) - sum(share * share for share in shares)
-            x = np.zeros((4, offset.shape[1])) + face.origin[:, None]
+            x = np.zeros((4, self._columns.shape[2])) + face.origin[:, None]
             for n in reversed(range(len(units))):
                 step = shares[n] / units[n][1][n]
                 shares[:n] = [

@@ -2,13 +2,14 @@
 
 import itertools
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from memvasicek.numerics.dynamics import Array
 from memvasicek.numerics.fit_limits import Limits
-from memvasicek.numerics.fit_linear import Projector, Solution, columns, q_range
+from memvasicek.numerics.fit_linear import Projector, columns, q_range
 
 _SPACING = 0.16  # of the grid
 _MOST_STARTS = 16
@@ -16,6 +17,16 @@ _MOST_STEPS = 60
 _HOPELESS = 1e-3  # a start that closes less than this share of its lag in a step is given up
 _NUDGE = 1e-5  # for the residuals' slopes
 _DAMPINGS = np.array([0.01, 0.3, 10.0])  # tried at each step, times the last that worked
+
+
+class _Probe(NamedTuple):
+    """Points (log b, log k), the linear fit at each, and its residuals' slopes along both axes."""
+
+    logs: Array
+    squares: Array
+    coefficients: Array
+    residuals: Array
+    slopes: Array
 
 
 class Search:
@@ -61,61 +72,59 @@ class Search:
         lowest = [line[height.flat[line].argmin()] for line in lines]
         return np.asarray(self._grid.reshape(2, -1)[:, np.union1d(dips, lowest)])
 
-    def _solve(self, logs: Array, quotes: Array) -> Solution:
-        """For points indexed [axis, trial, start]."""
-        found = self._projector(logs.reshape(2, -1)).solve(np.tile(quotes, logs.shape[1]))
-        return Solution(*(x.reshape(*x.shape[:-1], *logs.shape[1:]) for x in found))
+    def _probe(self, logs: Array, quotes: Array) -> _Probe:
+        """For points indexed [axis, trial, start]. One solve also gives each point's slopes."""
+        nudges = np.where(logs + _NUDGE > self._ends[1, :, None], -_NUDGE, _NUDGE)
+        points = logs[:, None] + np.eye(2, 3, 1)[:, :, None, None] * nudges[:, None]
+        projector = self._projector(np.clip(points.reshape(2, -1), *self._ends))
+        found = projector.solve(np.tile(quotes, 3 * logs.shape[1]))
+        squares, coefficients, residuals = (x.reshape(-1, *points.shape[1:]) for x in found)
+        slopes = (residuals[:, 1:] - residuals[:, :1]) / nudges
+        return _Probe(logs, squares[0, 0], coefficients[:, 0], residuals[:, 0], slopes)
 
-    def _trials(self, logs: Array, residuals: Array, quotes: Array, dampings: Array) -> Array:
+    def _trials(self, at: _Probe, dampings: Array) -> Array:
         """Levenberg-Marquardt steps. An axis that is pressed against its bound stays there."""
-        nudges = np.where(logs + _NUDGE > self._ends[1], -_NUDGE, _NUDGE)
-        moved = np.clip(logs[:, None] + np.eye(2)[:, :, None] * nudges, *self._ends[:, :, None])
-        slopes = (self._solve(moved, quotes).residuals - residuals[:, None]) / nudges
-        gradient = np.einsum("ias,is->as", slopes, residuals)
-        is_free = np.where(gradient > 0, logs > self._ends[0], logs < self._ends[1])
-        (g, h), slopes = gradient * is_free, slopes * is_free
+        gradient = np.einsum("ias,is->as", at.slopes, at.residuals)
+        is_free = np.where(gradient > 0, at.logs > self._ends[0], at.logs < self._ends[1])
+        (g, h), slopes = gradient * is_free, at.slopes * is_free
         (xx, xy), (_, yy) = np.einsum("ias,ibs->abs", slopes, slopes)
-        xx, yy = (d + dampings * np.einsum("is,is->s", residuals, residuals) for d in (xx, yy))
+        xx, yy = xx + dampings * at.squares, yy + dampings * at.squares
         step = np.nan_to_num(np.array([xy * h - yy * g, xy * g - xx * h]) / (xx * yy - xy * xy))
-        return np.asarray(np.clip(logs[:, None] + step, *self._ends[:, :, None]))
+        return np.asarray(np.clip(at.logs[:, None] + step, *self._ends[:, :, None]))
 
-    def _descend(
-        self, logs: Array, quotes: Array, owner: NDArray[np.intp]
-    ) -> tuple[Array, Solution]:
+    def _descend(self, logs: Array, quotes: Array, owner: NDArray[np.intp]) -> _Probe:
         """From every start at once. `owner` is each start's curve, and no curve affects another."""
-        best = Solution(*(x[..., 0, :] for x in self._solve(logs[:, None], quotes)))
-        damping, live = np.ones(logs.shape[1]), np.arange(logs.shape[1])
+        best = _Probe(*(x[..., 0, :] for x in self._probe(logs[:, None], quotes)))
+        damping, live = np.ones(owner.size), np.arange(owner.size)
         for _ in range(_MOST_STEPS):
-            dampings = _DAMPINGS[:, None] * damping[live]
-            trials = self._trials(logs[:, live], best.residuals[:, live], quotes[:, live], dampings)
-            has_moved = np.abs(trials[:, -1] - logs[:, live]).max(axis=0) > 1e-6
-            found = self._solve(trials, quotes[:, live])
+            at, dampings = _Probe(*(x[..., live] for x in best)), _DAMPINGS[:, None] * damping[live]
+            found = self._probe(self._trials(at, dampings), quotes[:, live])
             pick, each = found.squares.argmin(axis=0), np.arange(live.size)
-            gain = 1 - found.squares[pick, each] / best.squares[live]
+            gain = 1 - found.squares[pick, each] / at.squares
             won = gain > 0
-            for kept, tried in zip((logs, *best), (trials, *found), strict=True):
+            for kept, tried in zip(best, found, strict=True):
                 kept[..., live[won]] = tried[..., pick[won], each[won]]
             damping[live] = np.where(
-                won, np.maximum(dampings[pick, each], 1e-8), 1000 * damping[live]
+                won, np.maximum(dampings[pick, each], 1e-8), 1e3 * damping[live]
             )
+
             leader = np.full(owner[-1] + 1, np.inf)
             np.minimum.at(leader, owner, best.squares)
             behind = 1 - leader[owner[live]] / best.squares[live]
-            live = live[
-                np.where(won, gain > 1e-8 + behind * _HOPELESS, (damping[live] < 1e7) & has_moved)
-            ]
+            can_retry = (damping[live] < 1e7) & (np.abs(found.logs[:, -1] - at.logs).max(0) > 1e-6)
+            live = live[np.where(won, gain > 1e-8 + behind * _HOPELESS, can_retry)]
             if not live.size:
                 break
-        return logs, best
+        return best
 
     def minima(self, curves: Array) -> list[dict[str, float]]:
         """The best parameters for each row of quotes."""
         with np.errstate(all="ignore"):
             starts = [self._starts(quotes) for quotes in curves]
             owner = np.repeat(np.arange(len(curves)), [each.shape[1] for each in starts])
-            logs, found = self._descend(np.concatenate(starts, axis=1), curves.T[:, owner], owner)
+            found = self._descend(np.concatenate(starts, axis=1), curves.T[:, owner], owner)
         winners = [np.where(owner == n, found.squares, np.inf).argmin() for n in range(len(curves))]
-        return [self._parameters(logs[:, [n]], found.coefficients[:, n]) for n in winners]
+        return [self._parameters(found.logs[:, [n]], found.coefficients[:, n]) for n in winners]
 
     def _parameters(self, logs: Array, coefficients: Array) -> dict[str, float]:
         (b, k), (a, rate, u1, u2), limits = self._speeds(logs)[:, 0], coefficients, self._limits
