@@ -138,7 +138,7 @@ def test_the_pde_is_of_second_order(instrument, p):
 
 @pytest.mark.parametrize("strike", np.linspace(0.86, 0.94, 9))
 def test_the_pdes_error_is_honest_wherever_a_jump_falls_in_its_cell(strike):
-    model, digital = Model(0, 0, 0.019, 0, 0.4), Payoff(0.3, lambda P: P > strike, 3.5)
+    model, digital = Model(0, 0, 0.019, 0, 0.4), Payoff(0.3, lambda P: strike < P, 3.5)
     found = price(model, digital, 0.03, engine=PDE(0.1))
     assert_within(found.value, price(model, digital, 0.03).value, found.error)
 
