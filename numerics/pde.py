@@ -115,6 +115,11 @@ class Problem:
                 + abs(second) / 30
                 + min(misfit, abs(second)) * (misfit > abs(second) / 2)
             )
+            if any(option.payoff for option in self.contract.options):
+                # A user's payoff may jump, which leaves an erratic error of third order. So the
+                # extrapolation gets no credit, and the changes may be small by chance.
+                step = 2 * self.width / (_CELLS << level)
+                error += abs(first) / 12 + abs(second) / 3 + abs(fine) * step**3 / 50
             yield Estimate(fine + second / 3, error + self._floor(fine), self._doubt)
             if self._work(level + 1) > _MOST_WORK:
                 return

@@ -64,10 +64,10 @@ def or_zero(values):
 
 
 @st.composite
-def ordinary_points(draw):
+def ordinary_points(draw, times=(0.0, 0.5, 40.0)):
     """Strong memory of either sign, at sizes that Monte Carlo and the PDE resolve quickly."""
     q = draw(st.floats(0.1, 1))
-    t = draw(st.sampled_from([0.0, 0.5, 40.0]))
+    t = draw(st.sampled_from(times))
     x = {
         "a": draw(st.floats(-0.01, 0.05)),
         "b": draw(st.one_of(st.floats(0.05, 1.5), st.just(0.0))),
