@@ -62,8 +62,9 @@ def workbook():
         PLAIN.replace("0.025", "2.5E-02").replace("\n", ",,\n").encode(),
         b'[{"a":0.12,"b":1.9,"sigma":0.35,"p":0.034,"q":0.12,"maturity":1,"rate":"0.025"}]',
         workbook(),
+        PLAIN.replace("rate", "rate,format_version").replace("0.025", "0.025,1.0").encode(),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_every_way_of_saving_gives_the_same_value(run, content):
     Path("points").write_bytes(content)
@@ -102,6 +103,7 @@ def test_numbers(cells, delimiter, number):
         ),
         ("t,T,b\n0,1,1\n", "call T maturity"),
         ("b,maturity,format_version\n1,1,2\n", "upgrade memvasicek"),
+        ("b,maturity,format_version\n1,1,10\n", "reads format 1, not '10'"),
         (PLAIN.split()[0], "no rows"),
         ("1,2,3\n", "no header row"),
         ("", "is empty"),

@@ -115,6 +115,8 @@ def _check_shape(table: PointTable) -> None:
         if any(row.cells[len(table.header.cells) :]):
             problem = "it has more cells than the header; is a decimal comma also the separator?"
             raise table.sheet.error(row, "", problem)
-        if table.number(row, "format_version") not in ("", str(FORMAT_VERSION)):
-            problem = f"this release reads format {FORMAT_VERSION}; upgrade memvasicek"
+        version = re.sub(r"\.0*$", "", table.number(row, "format_version"))  # 1 re-saved as 1.0
+        if version not in ("", str(FORMAT_VERSION)):
+            problem = f"this release reads format {FORMAT_VERSION}, not {version!r}"
+            problem += "; upgrade memvasicek" if version.isdigit() else ""
             raise table.sheet.error(row, "format_version", problem)
