@@ -1,7 +1,6 @@
 """Writes a summary of fitting every day of the Treasury's history: history.py FOLDER FILE."""
 
 import sys
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from memvasicek.cli.workers import executor_for
 from memvasicek.files.curves import Hints, read_curves
 from memvasicek.files.maturities import name_of
 from memvasicek.numerics.backend import cores
-from memvasicek.numerics.fit_warnings import long_run_deviation
+from memvasicek.numerics.fit_warnings import count_by_kind, long_run_deviation
 from memvasicek.numerics.whole_files import write_text
 from memvasicek.reporting.drawing import as_svg
 from memvasicek.reporting.fit_figures import history
@@ -61,7 +60,7 @@ if __name__ == "__main__":
             rows.append(
                 comparison(f"Error at {name_of(T)}, left out", errors[np.isfinite(errors[:, 0])])
             )
-    warned = Counter(text.partition(":")[0] for fit in fits for text in fit.warnings)
+    warned = count_by_kind(fits)
     deviation = np.median([long_run_deviation(fit.model) for fit in fits])
     skipped = [str(date) for fit, date in zip(found, curves.dates, strict=True) if not fit]
     write_text(folder / "history.svg", as_svg(history(fits)))

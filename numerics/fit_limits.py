@@ -49,11 +49,8 @@ def _range(name: str, ends: tuple[float | None, float | None]) -> Range:
         for x, default in zip(ends, _DEFAULTS[name], strict=True)
     )
     least, most = _WIDEST.get(name, _ANY)
-    if not (least <= low <= high <= most and low < math.inf and high > -math.inf) and (
-        name,
-        low,
-        high,
-    ) != ("b", 0, 0):
+    is_range = least <= low <= high <= most and low < math.inf and high > -math.inf
+    if not is_range and (name, low, high) != ("b", 0, 0):
         raise DomainError(
             name, f"{name} from {low:g} to {high:g} is not a range within {least:g} to {most:g}"
         )

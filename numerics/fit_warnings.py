@@ -1,7 +1,8 @@
 """What a user should know about a fit before relying on it."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -60,3 +61,8 @@ def warnings_for(fit: Fit, limits: Limits) -> tuple[str, ...]:
             f"{100 * deviation:.3g} percentage points. To price options, fix sigma or bound it"
         )
     return tuple(found)
+
+
+def count_by_kind(fits: Iterable[Fit]) -> Counter[str]:
+    """How many of the fits have each kind of warning."""
+    return Counter(text.partition(":")[0] for fit in fits for text in fit.warnings)

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
@@ -213,7 +214,7 @@ def price(
                 executor_for(workers, scheduler) as executor,
                 output.progress("Simulating", tasks) as advance,
             ):
-                running = pricing.MonteCarlo(simulation.paths, seed, tolerance, executor, advance)
+                running = replace(simulation, executor=executor, progress=advance)
                 found.append(pricing.price(model, priced, rate, t, memory, running))
     _show(found, json)
     return Status.SUCCESS if all(each.converged for each in found) else Status.UNDECIDED

@@ -80,7 +80,7 @@ def _across(sheet: Sheet) -> Layout | None:
     header = max(reversed(above), key=lambda row: len(set(_labels(row).values())), default=None)
     if header is None or not (labels := _labels(header)):
         return None
-    below = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
+    below = sheet.below(header)
     if first is None:  # one curve, with no date
         below, column = [row for row in below if _has_numbers(sheet, row, list(labels))], None
         if len(below) != 1 or len(labels) < 3:
@@ -92,10 +92,7 @@ def _across(sheet: Sheet) -> Layout | None:
         elif rows and not row.cells[0].startswith("#") and _has_numbers(sheet, row, list(labels)):
             raise sheet.error(row, header.cell(column), f"{row.cell(column)!r:.40} is not a date")
     for row in rows:
-        if any(row.cells[len(header.cells) :]):
-            raise sheet.error(
-                row, "", "it has more cells than the header; is a decimal comma also the separator?"
-            )
+        sheet.check_width(row, header)
     series = [
         Series(
             sheet,

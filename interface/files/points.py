@@ -99,7 +99,7 @@ def read_points(path: Path) -> PointTable:
             raise sheet.error(header, heading, f"a second column for {name}; {hint}")
         if name:
             columns[name] = index
-    below = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
+    below = sheet.below(header)
     rows = [row for row in below if not row.cells[0].startswith("#") or row.cells[0][:2].isupper()]
     table = PointTable(sheet, header, columns, rows)
     _check_shape(table)
@@ -112,9 +112,7 @@ def _check_shape(table: PointTable) -> None:
     if len(table.rows) > MOST_ROWS:
         raise ValueError(f"{table.sheet.source} has more than the limit of {MOST_ROWS:,} rows")
     for row in table.rows:
-        if any(row.cells[len(table.header.cells) :]):
-            problem = "it has more cells than the header; is a decimal comma also the separator?"
-            raise table.sheet.error(row, "", problem)
+        table.sheet.check_width(row, table.header)
         version = re.sub(r"\.0*$", "", table.number(row, "format_version"))  # 1 re-saved as 1.0
         if version not in ("", str(FORMAT_VERSION)):
             problem = f"this release reads format {FORMAT_VERSION}, not {version!r}"

@@ -45,6 +45,18 @@ class Sheet:
     delimiter: str = ""
     name: str = ""
 
+    def below(self, header: Row) -> list[Row]:
+        """The rows under a header, without any repeats of it."""
+        return [
+            row for row in self.rows if row.number > header.number and row.cells != header.cells
+        ]
+
+    def check_width(self, row: Row, header: Row) -> None:
+        """Refuse a row that has cells beyond its header's."""
+        if any(row.cells[len(header.cells) :]):
+            problem = "it has more cells than the header; is a decimal comma also the separator?"
+            raise self.error(row, "", problem)
+
     @cached_property
     def style(self) -> NumberStyle:
         """How the sheet writes its numbers."""

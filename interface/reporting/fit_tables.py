@@ -1,12 +1,12 @@
 """Fits as text and as rows."""
 
 import statistics
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from memvasicek.files.maturities import name_of
 from memvasicek.numerics.fit_limits import NAMES
 from memvasicek.numerics.fit_result import Fit
+from memvasicek.numerics.fit_warnings import count_by_kind
 
 _CLASSICAL = ("a", "b", "sigma", "rate")
 
@@ -53,7 +53,5 @@ def overview(fits: Sequence[Fit]) -> Iterator[str]:
     )
     yield f"Fitted {len(fits)} curves."
     yield f"Median RMSE: {ours:.2f} bp with memory, {theirs:.2f} bp for Vasicek."
-    for kind, count in Counter(
-        text.partition(":")[0] for fit in fits for text in fit.warnings
-    ).items():
+    for kind, count in count_by_kind(fits).items():
         yield f"Warning, on {count} of them: {kind}."
