@@ -122,7 +122,8 @@ def as_count(name: str, value: object, least: int, most: int) -> int:
     if (
         isinstance(value, bool)
         or not isinstance(value, Real)
-        or not least <= float(value) <= most
+        or value < least
+        or not value <= most  # also NaN
         or value % 1
     ):
         raise DomainError(

@@ -210,6 +210,8 @@ def test_a_planted_error_in_either_evaluator_is_caught(monkeypatch):
     [
         ({"digits": 0}, "from 1 to 10000"),
         ({"digits": 10_001}, "from 1 to 10000"),
+        ({"digits": 10**400}, "from 1 to 10000"),
+        ({"digits": float("nan")}, "whole number"),
         ({"digits": 2.5}, "whole number"),
         ({"quantity": "bond_prize"}, "did you mean bond_price"),
         ({"kind": "put"}, "does not apply"),
