@@ -70,7 +70,7 @@ class _Path:
 
 def _call(path: _Path, step: Call) -> Iterator[_Path]:
     given = zip(step.routine.arguments, step.arguments, strict=True)
-    clamped = [name for name, value in given if value.func == program.nonnegative]
+    by_clamping = [name >= 0 for name, value in given if value.func == program.nonnegative]
     for path_, arguments in path.resolving(sp.Tuple(*step.arguments)):
         actual = dict(zip(step.routine.arguments, arguments, strict=True))
         if any(actual.get(name, name) != name for name in PARAMETERS):
@@ -78,7 +78,7 @@ def _call(path: _Path, step: Call) -> Iterator[_Path]:
         for rule in step.routine.requires:
             margin = path_.plain((rule.gts - rule.lts).xreplace(actual))
             relation = "<=" if "=" in rule.rel_op else "<"
-            if rule.xreplace(actual) not in path_.assumptions and not rule.has(*clamped):
+            if rule.xreplace(actual) not in path_.assumptions and rule not in by_clamping:
                 duty = Statement(
                     sp.S.Zero, margin, path_.assumptions, DERIVED_DEFINITIONS, relation
                 )

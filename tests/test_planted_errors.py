@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from memvasicek.derivations import stable_kernels
-from memvasicek.derivations.program import Call, Let
+from memvasicek.derivations.program import Call, Let, nonnegative
 from memvasicek.proofs_check import examples, mutation, prover, verification
 from memvasicek.proofs_check.claim import Role, Symbolic
 from memvasicek.proofs_check.ledger import CLAIMS
@@ -55,6 +55,13 @@ def test_a_call_outside_its_conditions_is_found():
     routine = replace(
         stable_kernels.annuity, steps=steps, results={L: sp.Function("E")(s, 0, x - 1)}
     )
+    assert [prover.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
+
+
+def test_clamping_an_argument_at_zero_meets_no_other_condition():
+    x, s, L = stable_kernels.x, stable_kernels.s, stable_kernels.L
+    strict = replace(stable_kernels.annuity, requires=(x >= 0, x >= 1, s >= 0))
+    routine = replace(stable_kernels.annuity, steps=(Call((L,), strict, (nonnegative(x), s)),))
     assert [prover.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
 
 
