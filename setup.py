@@ -1,13 +1,19 @@
-"""The compiled extension. If it cannot be built, the package installs without it."""
+"""The list of packages, and the compiled extension, without which the package still installs."""
 
 from pathlib import Path
 
 import numpy
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 NATIVE = Path("numerics/native")
 
+# interface/ is the package itself, and the other top-level folders are packages inside it.
+INSIDE = find_packages("interface") + find_packages(
+    include=["codegen*", "derivations*", "numerics*", "proofs_check*"]
+)
+
 setup(
+    packages=["memvasicek", *(f"memvasicek.{name}" for name in INSIDE)],
     ext_modules=[
         Extension(
             "memvasicek.numerics._compiled",
@@ -20,5 +26,5 @@ setup(
             extra_compile_args=["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"],
             optional=True,
         )
-    ]
+    ],
 )
