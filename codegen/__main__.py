@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from memvasicek.codegen import arb_target, mpmath_target, numpy_target, vector_target
-from memvasicek.derivations.catalogue import AUXILIARY, QUANTITIES, with_gradients
-from memvasicek.derivations.stable_bonds import PAPER_FUNCTIONS
+from memvasicek.derivations.stable.bonds import PAPER_FUNCTIONS
+from memvasicek.derivations.stable.catalogue import AUXILIARY, QUANTITIES, with_gradients
 
 
 def generated_files() -> dict[str, str]:

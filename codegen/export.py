@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from memvasicek.codegen import jax_target, mpmath_target, numpy_target, source
 from memvasicek.codegen.languages import JAVASCRIPT, RUST, C
-from memvasicek.derivations.catalogue import with_gradients
-from memvasicek.derivations.program import Routine
+from memvasicek.derivations.stable.catalogue import with_gradients
+from memvasicek.derivations.stable.program import Routine
 
 
 class Target(NamedTuple):

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from memvasicek.codegen import source
-from memvasicek.derivations.program import (
+from memvasicek.derivations.stable.program import (
     Call,
     Let,
     Polynomial,

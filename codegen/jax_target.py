@@ -6,8 +6,8 @@ from memvasicek.codegen import source
 from memvasicek.codegen.numpy_target import NumpyPrinter
 from memvasicek.codegen.python_source import packed
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Regimes, Routine, reads, with_callees
-from memvasicek.derivations.stable_black import black, black_slopes
+from memvasicek.derivations.stable.black_formula import black, black_slopes
+from memvasicek.derivations.stable.program import Regimes, Routine, reads, with_callees
 
 
 class _Printer(NumpyPrinter):

@@ -8,7 +8,7 @@ import sympy as sp
 from memvasicek.codegen.python_source import PythonPrinter, packed
 from memvasicek.codegen.source import indented
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import (
+from memvasicek.derivations.stable.program import (
     Let,
     Polynomial,
     Regimes,

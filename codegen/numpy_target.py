@@ -7,7 +7,15 @@ from memvasicek.codegen import source
 from memvasicek.codegen.python_source import PythonPrinter, declared, packed
 from memvasicek.codegen.source import indented
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Let, Regimes, Routine, Step, reads, varying, with_callees
+from memvasicek.derivations.stable.program import (
+    Let,
+    Regimes,
+    Routine,
+    Step,
+    reads,
+    varying,
+    with_callees,
+)
 
 
 class NumpyPrinter(PythonPrinter):

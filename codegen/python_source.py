@@ -7,7 +7,15 @@ from typing import Any
 from memvasicek.codegen import source
 from memvasicek.codegen.source import indented, listed
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Call, Let, Polynomial, Regimes, Routine, Series, Step
+from memvasicek.derivations.stable.program import (
+    Call,
+    Let,
+    Polynomial,
+    Regimes,
+    Routine,
+    Series,
+    Step,
+)
 
 _DECLARATIONS = {
     "t": "t: Real = 0.0",

@@ -7,7 +7,7 @@ from typing import Any
 from memvasicek.codegen import source
 from memvasicek.codegen.source import indented, listed
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import (
+from memvasicek.derivations.stable.program import (
     Call,
     Let,
     Polynomial,

@@ -9,9 +9,9 @@ import jinja2
 import sympy as sp
 
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations import series
-from memvasicek.derivations.gradients import DIRECTIONS
-from memvasicek.derivations.program import (
+from memvasicek.derivations.stable import series
+from memvasicek.derivations.stable.gradients import DIRECTIONS
+from memvasicek.derivations.stable.program import (
     Call,
     Let,
     Polynomial,

@@ -10,7 +10,7 @@ from memvasicek.codegen import source
 from memvasicek.codegen.flatten import STEADY, Flat, coefficients, horner
 from memvasicek.codegen.source import listed
 from memvasicek.codegen.syntax import Syntax
-from memvasicek.derivations.program import Routine, with_callees
+from memvasicek.derivations.stable.program import Routine, with_callees
 
 _SYNTAX = Syntax(
     {

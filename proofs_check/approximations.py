@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly
 
-from memvasicek.derivations import mills, series
-from memvasicek.derivations.series import TRUNCATION, rho
+from memvasicek.derivations.stable import mills, series
+from memvasicek.derivations.stable.series import TRUNCATION, rho
 from memvasicek.numerics.balls import precision
 from memvasicek.proofs_check.enclosure import Evaluator
 from memvasicek.proofs_check.prover import Judgement, Verdict

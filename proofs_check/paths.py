@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from memvasicek.derivations import program
 from memvasicek.derivations.black import Phi, strike
-from memvasicek.derivations.program import Call, Let, Regimes, Routine, Series, Step
-from memvasicek.derivations.series import E
+from memvasicek.derivations.stable import program
+from memvasicek.derivations.stable.program import Call, Let, Regimes, Routine, Series, Step
+from memvasicek.derivations.stable.series import E
 from memvasicek.derivations.symbols import PARAMETERS
 from memvasicek.proofs_check.domain import Empty, domain_of
 from memvasicek.proofs_check.statement import DERIVED_DEFINITIONS, Statement, node

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from memvasicek.derivations import stable_kernels
-from memvasicek.derivations.program import Call, Let, nonnegative
+from memvasicek.derivations.stable import convolutions
+from memvasicek.derivations.stable.program import Call, Let, nonnegative
 from memvasicek.proofs_check import examples, mutation, prover, verification
 from memvasicek.proofs_check.claim import Role, Symbolic
 from memvasicek.proofs_check.ledger import CLAIMS
@@ -50,18 +50,16 @@ def test_a_claim_that_hides_an_assumption_is_not_proved():
 
 
 def test_a_call_outside_its_conditions_is_found():
-    x, s, L = stable_kernels.x, stable_kernels.s, stable_kernels.L
-    steps = (Call((L,), stable_kernels.annuity, (x - 1, s)), Let(L, L))
-    routine = replace(
-        stable_kernels.annuity, steps=steps, results={L: sp.Function("E")(s, 0, x - 1)}
-    )
+    x, s, L = convolutions.x, convolutions.s, convolutions.L
+    steps = (Call((L,), convolutions.annuity, (x - 1, s)), Let(L, L))
+    routine = replace(convolutions.annuity, steps=steps, results={L: sp.Function("E")(s, 0, x - 1)})
     assert [prover.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
 
 
 def test_clamping_an_argument_at_zero_meets_no_other_condition():
-    x, s, L = stable_kernels.x, stable_kernels.s, stable_kernels.L
-    strict = replace(stable_kernels.annuity, requires=(x >= 0, x >= 1, s >= 0))
-    routine = replace(stable_kernels.annuity, steps=(Call((L,), strict, (nonnegative(x), s)),))
+    x, s, L = convolutions.x, convolutions.s, convolutions.L
+    strict = replace(convolutions.annuity, requires=(x >= 0, x >= 1, s >= 0))
+    routine = replace(convolutions.annuity, steps=(Call((L,), strict, (nonnegative(x), s)),))
     assert [prover.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
 
 

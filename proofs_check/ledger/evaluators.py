@@ -7,13 +7,13 @@ from typing import Any
 
 import sympy as sp
 
-from memvasicek.derivations import mills, series
 from memvasicek.derivations.black import Phi
-from memvasicek.derivations.catalogue import AUXILIARY, QUANTITIES
-from memvasicek.derivations.program import Call, Regimes, Routine, Series, walk, with_callees
-from memvasicek.derivations.stable_black import black_slopes
-from memvasicek.derivations.stable_black import mills as mills_routine
-from memvasicek.derivations.stable_bonds import PAPER_FUNCTIONS
+from memvasicek.derivations.stable import mills, series
+from memvasicek.derivations.stable.black_formula import black_slopes
+from memvasicek.derivations.stable.black_formula import mills as mills_routine
+from memvasicek.derivations.stable.bonds import PAPER_FUNCTIONS
+from memvasicek.derivations.stable.catalogue import AUXILIARY, QUANTITIES
+from memvasicek.derivations.stable.program import Call, Regimes, Routine, Series, walk, with_callees
 from memvasicek.proofs_check import typeset
 from memvasicek.proofs_check.approximations import judge_mills, judge_series
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic

@@ -24,15 +24,8 @@ from memvasicek.derivations.black import (
     spread,
     strike,
 )
-from memvasicek.derivations.program import (
-    Call,
-    Let,
-    Routine,
-    if_less,
-    nonnegative,
-)
-from memvasicek.derivations.stable_black import black, deviation
-from memvasicek.derivations.stable_bonds import (
+from memvasicek.derivations.stable.black_formula import black, deviation
+from memvasicek.derivations.stable.bonds import (
     DOMAIN,
     FILTER,
     SORT_RATES,
@@ -43,7 +36,8 @@ from memvasicek.derivations.stable_bonds import (
     value,
     variance,
 )
-from memvasicek.derivations.stable_kernels import B, annuity, hi, int_BB, lo, pair, square
+from memvasicek.derivations.stable.convolutions import B, annuity, hi, int_BB, lo, pair, square
+from memvasicek.derivations.stable.program import Call, Let, Routine, if_less, nonnegative
 from memvasicek.derivations.symbols import PARAMETERS, b, memory, p, q, rate, s, sigma, t, theta
 
 expiry, second_maturity = sp.symbols("expiry second_maturity")

@@ -12,8 +12,7 @@ import sympy as sp
 from sympy import exp
 
 from memvasicek.derivations import functions as derived
-from memvasicek.derivations.program import Call, Let, Regimes, Routine, Step, if_less
-from memvasicek.derivations.stable_kernels import (
+from memvasicek.derivations.stable.convolutions import (
     B,
     L,
     M,
@@ -26,6 +25,7 @@ from memvasicek.derivations.stable_kernels import (
     moments,
     pair,
 )
+from memvasicek.derivations.stable.program import Call, Let, Regimes, Routine, Step, if_less
 from memvasicek.derivations.symbols import PARAMETERS, a, b, memory, p, q, rate, s, sigma, t, tau
 
 maturity, value = sp.symbols("maturity value")

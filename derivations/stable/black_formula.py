@@ -11,7 +11,6 @@ So both terms are one density times a value of Mills' ratio.
 import sympy as sp
 from sympy import exp, log, sqrt
 
-from memvasicek.derivations import mills as mills_polynomial
 from memvasicek.derivations.black import (
     Phi,
     log_bond,
@@ -21,7 +20,8 @@ from memvasicek.derivations.black import (
     spread,
     strike,
 )
-from memvasicek.derivations.program import (
+from memvasicek.derivations.stable import mills as mills_polynomial
+from memvasicek.derivations.stable.program import (
     Call,
     Let,
     Polynomial,

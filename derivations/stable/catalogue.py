@@ -1,15 +1,15 @@
 """The routines that evaluators offer to their callers."""
 
-from memvasicek.derivations.gradients import gradient
-from memvasicek.derivations.program import Routine
-from memvasicek.derivations.stable_bonds import (
+from memvasicek.derivations.stable.bonds import (
     PAPER_FUNCTIONS,
     bond_price,
     forward_rate,
     memory_decay,
     zero_yield,
 )
-from memvasicek.derivations.stable_options import bond_option, option_covariance, option_variance
+from memvasicek.derivations.stable.gradients import gradient
+from memvasicek.derivations.stable.options import bond_option, option_covariance, option_variance
+from memvasicek.derivations.stable.program import Routine
 
 QUANTITIES = (bond_price, zero_yield, forward_rate, option_variance, bond_option)
 

@@ -11,7 +11,8 @@ from functools import cache
 
 import sympy as sp
 
-from memvasicek.derivations.program import (
+from memvasicek.derivations.stable.black_formula import black, black_slopes
+from memvasicek.derivations.stable.program import (
     Call,
     Let,
     Regimes,
@@ -23,8 +24,7 @@ from memvasicek.derivations.program import (
     pruned,
     writes,
 )
-from memvasicek.derivations.series import terms_needed
-from memvasicek.derivations.stable_black import black, black_slopes
+from memvasicek.derivations.stable.series import terms_needed
 from memvasicek.derivations.symbols import PARAMETERS, memory, rate
 
 DIRECTIONS = (rate, memory, *PARAMETERS)

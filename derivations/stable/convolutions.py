@@ -16,8 +16,8 @@ series about 0 would cancel as badly as the closed form that it replaces.
 import sympy as sp
 from sympy import exp
 
-from memvasicek.derivations.program import Call, Let, Routine, by_series
-from memvasicek.derivations.series import E, rho
+from memvasicek.derivations.stable.program import Call, Let, Routine, by_series
+from memvasicek.derivations.stable.series import E, rho
 from memvasicek.derivations.symbols import s
 
 lo, hi, x, z, z_lo = sp.symbols("lo hi x z z_lo")

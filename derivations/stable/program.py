@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from memvasicek.derivations.series import rho, terms_needed
+from memvasicek.derivations.stable.series import rho, terms_needed
 
 # if_less(x, y, then, otherwise). Both values must be safe to compute.
 if_less = sp.Function("if_less")
