@@ -24,7 +24,7 @@ lint: install
 	$(BIN)/lint-imports
 
 generate: install
-	$(BIN)/python -m memvasicek.codegen numerics/generated
+	$(BIN)/python -m memvasicek.codegen numerics/evaluators/generated
 
 reports: install
 	$(BIN)/memvasicek verify --out reports
@@ -45,7 +45,7 @@ install: $(INSTALLED)
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-$(INSTALLED): pyproject.toml setup.py $(wildcard numerics/native/* numerics/generated/*.h) .venv/pyvenv.cfg
+$(INSTALLED): pyproject.toml setup.py $(wildcard numerics/evaluators/native/* numerics/evaluators/generated/*.h) .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
 	rm -f build/installed-*
 	touch $@

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy
 from setuptools import Extension, find_packages, setup
 
-NATIVE = Path("numerics/native")
+NATIVE = Path("numerics/evaluators/native")
 
 # interface/ is the package itself, and the other top-level folders are packages inside it.
 INSIDE = find_packages("interface") + find_packages(
@@ -16,11 +16,11 @@ setup(
     packages=["memvasicek", *(f"memvasicek.{name}" for name in INSIDE)],
     ext_modules=[
         Extension(
-            "memvasicek.numerics._compiled",
+            "memvasicek.numerics.evaluators._compiled",
             sources=sorted(path.as_posix() for path in NATIVE.glob("*.c")),
             depends=[
                 *(path.as_posix() for path in NATIVE.glob("*.h")),
-                "numerics/generated/kernels.h",
+                "numerics/evaluators/generated/kernels.h",
             ],
             include_dirs=[numpy.get_include()],
             extra_compile_args=["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"],

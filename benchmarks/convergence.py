@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from memvasicek import Bond, BondOption, Model, MonteCarlo, price
-from memvasicek.numerics.dynamics import Dynamics, State
-from memvasicek.numerics.pde import Problem
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.pde.solver import Problem
 from memvasicek.numerics.whole_files import write_text
 from memvasicek.reporting.drawing import BLUE, GREY, ORANGE, as_svg, panels
 

@@ -11,7 +11,7 @@ import QuantLib as ql
 from timing import best_times, duration, heading, row, speedup
 
 from memvasicek import PDE, Bond, BondOption, Model, MonteCarlo, Swaption, price
-from memvasicek.numerics.dynamics import Dynamics
+from memvasicek.numerics.pricing.dynamics import Dynamics
 
 PARAMETERS, RATE, YEARS = (0.01, 0.3, 0.012, 0.6, 0.2), 0.03, [2, 3, 4, 5, 6]
 MODEL = Model(*PARAMETERS)

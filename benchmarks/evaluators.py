@@ -16,7 +16,7 @@ import QuantLib as ql
 from timing import best_times, duration, heading, row, speedup
 
 from memvasicek import Model
-from memvasicek.numerics import backend
+from memvasicek.numerics.evaluators import backend
 
 ROWS = 1_000_000
 MODEL = Model(**printed.EXAMPLE)

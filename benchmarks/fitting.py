@@ -10,7 +10,7 @@ from scipy.optimize import differential_evolution
 from timing import best_times, duration, heading, row, speedup
 
 from memvasicek import Model, fit
-from memvasicek.numerics.fit_search import zero_yield_search
+from memvasicek.numerics.fitting.search import zero_yield_search
 from memvasicek.proofs_check.treasury import DAYS, MATURITIES
 
 TIMES = np.array([float(T) for T in MATURITIES])

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from memvasicek.numerics.model import Model
 
 if TYPE_CHECKING:
-    from memvasicek.numerics.certified import Reference, reference, reference_many
-    from memvasicek.numerics.fit_result import Fit
-    from memvasicek.numerics.fitting import fit, fit_many
-    from memvasicek.numerics.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
-    from memvasicek.numerics.pricing import PDE, Formula, MonteCarlo, Price, price
+    from memvasicek.numerics.fitting.least_squares import fit, fit_many
+    from memvasicek.numerics.fitting.result import Fit
+    from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
+    from memvasicek.numerics.pricing.valuation import PDE, Formula, MonteCarlo, Price, price
+    from memvasicek.numerics.reference.certified import Reference, reference, reference_many
 
 __all__ = [
     "PDE",
@@ -34,11 +34,11 @@ __all__ = [
 
 # Loaded on first use, so that pricing a bond imports nothing but NumPy.
 _MODULES = {
-    "certified": ("Reference", "reference", "reference_many"),
-    "fit_result": ("Fit",),
-    "fitting": ("fit", "fit_many"),
-    "instruments": ("Bond", "BondOption", "CapFloor", "Payoff", "Swaption"),
-    "pricing": ("PDE", "Formula", "MonteCarlo", "Price", "price"),
+    "reference.certified": ("Reference", "reference", "reference_many"),
+    "fitting.result": ("Fit",),
+    "fitting.least_squares": ("fit", "fit_many"),
+    "pricing.instruments": ("Bond", "BondOption", "CapFloor", "Payoff", "Swaption"),
+    "pricing.valuation": ("PDE", "Formula", "MonteCarlo", "Price", "price"),
 }
 
 

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memvasicek.numerics.backend import KERNELS, QUANTITIES
 from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays, side_of
+from memvasicek.numerics.evaluators.backend import KERNELS, QUANTITIES
 
 if TYPE_CHECKING:
     import datetime
     from os import PathLike
 
-    from memvasicek.numerics.generated.numpy_evaluator import Gradient
-    from memvasicek.numerics.histories import Paths
+    from memvasicek.numerics.evaluators.generated.numpy_evaluator import Gradient
+    from memvasicek.numerics.pricing.histories import Paths
 
 Real: TypeAlias = Any  # a float, or an array of floats with the broadcast shape of the arguments
 
@@ -134,7 +134,7 @@ class Model:
         >>> Model(0.1, 2, 0.1, 0, 1).sensitivities("zero_yield", maturity=0, rate=0.03).rate
         1.0
         """
-        from memvasicek.numerics.generated import numpy_evaluator
+        from memvasicek.numerics.evaluators.generated import numpy_evaluator
 
         if quantity not in QUANTITIES:
             raise ValueError(
@@ -157,7 +157,7 @@ class Model:
         seed: int = 0,
     ) -> "Paths":
         """Independent paths from the state at t. They are exact in law at any spacing."""
-        from memvasicek.numerics import histories
+        from memvasicek.numerics.pricing import histories
 
         return histories.simulate(self._parameters, times, rate, paths, t, memory, seed)
 
@@ -167,7 +167,7 @@ class Model:
         The argument `memory` is its value at the first time, which is 0 at time 0. Between
         observations the rate is taken to be linear.
         """
-        from memvasicek.numerics import histories
+        from memvasicek.numerics.pricing import histories
 
         return histories.memory_from_history(self._parameters, times, rates, memory)
 
@@ -176,7 +176,7 @@ class Model:
         cls, path: "str | PathLike[str]", date: "str | datetime.date | None" = None
     ) -> "Model":
         """The model of a saved fit: the date's, or the latest. `Fit.load` gives the rate too."""
-        from memvasicek.numerics.fit_result import Fit
+        from memvasicek.numerics.fitting.result import Fit
 
         return Fit.load(path, date).model
 

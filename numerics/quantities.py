@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers, side_of
-from memvasicek.numerics.exact import exact
+from memvasicek.numerics.reference.exact import exact
 
 
 class Inputs(NamedTuple):

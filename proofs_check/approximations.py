@@ -10,7 +10,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from memvasicek.derivations.stable import mills, series
 from memvasicek.derivations.stable.series import TRUNCATION, rho
-from memvasicek.numerics.balls import precision
+from memvasicek.numerics.reference.balls import precision
 from memvasicek.proofs_check.enclosure import Evaluator
 from memvasicek.proofs_check.prover import Judgement, Verdict
 

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from memvasicek.numerics import monte_carlo, paths, pde
-from memvasicek.numerics.certified import reference
-from memvasicek.numerics.contract import Contract, Estimate
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.dynamics import Dynamics, State
-from memvasicek.numerics.instruments import Bond, BondOption
 from memvasicek.numerics.model import Model
+from memvasicek.numerics.pricing.contract import Contract, Estimate
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.instruments import Bond, BondOption
+from memvasicek.numerics.pricing.monte_carlo import estimator, paths
+from memvasicek.numerics.pricing.pde import solver
+from memvasicek.numerics.reference.certified import reference
 from memvasicek.proofs_check.prover import Judgement, Verdict
 
 BOND = {
@@ -68,7 +69,7 @@ class Example(NamedTuple):
     def by_pde(self) -> Estimate:
         """The price from the PDE."""
         return next(
-            pde.Problem(self.dynamics, self.contract, State(self.inputs["rate"])).refinements()
+            solver.Problem(self.dynamics, self.contract, State(self.inputs["rate"])).refinements()
         )
 
 
@@ -96,7 +97,7 @@ def compare(case: str, inputs: Mapping[str, str], engines: Example) -> list[dict
     results = {"formula, doubles": (engines.by_formula(), 1e-14), "PDE": engines.by_pde()[:2]}
     for name, scheme, count in _SCHEMES:
         state = State(engines.inputs["rate"])
-        value, error, _ = monte_carlo.price(
+        value, error, _ = estimator.price(
             engines.dynamics, engines.contract, state, count, _SEED, scheme=scheme
         )
         results[name] = value, _STANDARD_ERRORS * error

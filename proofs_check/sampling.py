@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
-from memvasicek.numerics.balls import precision
+from memvasicek.numerics.reference.balls import precision
 from memvasicek.proofs_check.domain import Domain
 from memvasicek.proofs_check.enclosure import Evaluator
 from memvasicek.proofs_check.statement import COUNTER, Statement

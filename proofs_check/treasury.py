@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from memvasicek.numerics.balls import precision
-from memvasicek.numerics.enclosures import enclose
-from memvasicek.numerics.fit_limits import NAMES
-from memvasicek.numerics.fit_result import Fit
-from memvasicek.numerics.fit_warnings import long_run_deviation
-from memvasicek.numerics.fitting import fit
+from memvasicek.numerics.fitting.diagnostics import long_run_deviation
+from memvasicek.numerics.fitting.least_squares import fit
+from memvasicek.numerics.fitting.ranges import NAMES
+from memvasicek.numerics.fitting.result import Fit
+from memvasicek.numerics.reference.balls import precision
+from memvasicek.numerics.reference.enclosures import enclose
 from memvasicek.proofs_check.prover import Judgement, Verdict
 from memvasicek.proofs_check.sampling import Counterexample
 

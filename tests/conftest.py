@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from memvasicek.cli import main
-from memvasicek.numerics import backend
+from memvasicek.numerics.evaluators import backend
 
 # Seeded and quick. HYPOTHESIS_EXAMPLES=5000 gives a longer, freshly random hunt.
 LONG = int(os.environ.get("HYPOTHESIS_EXAMPLES", "0"))

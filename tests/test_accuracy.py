@@ -20,11 +20,11 @@ from support import (
     signed,
 )
 
-from memvasicek.numerics import backend
-from memvasicek.numerics.bounds import allowed_error, certified
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.generated import mpmath_evaluator
+from memvasicek.numerics.evaluators import backend
+from memvasicek.numerics.evaluators.generated import mpmath_evaluator
 from memvasicek.numerics.quantities import INPUTS, PUBLIC
+from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 TABULATED = ("bond_price", "zero_yield", "option_variance", "call", "put")
 

@@ -9,10 +9,10 @@ import pytest
 from support import CASES, evaluate
 
 from memvasicek import Model
-from memvasicek.numerics import backend
-from memvasicek.numerics.bounds import allowed_error, certified
-from memvasicek.numerics.generated import numpy_evaluator
+from memvasicek.numerics.evaluators import backend
+from memvasicek.numerics.evaluators.generated import numpy_evaluator
 from memvasicek.numerics.quantities import INPUTS, PUBLIC
+from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 SIZE = 140_003
 

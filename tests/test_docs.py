@@ -34,7 +34,9 @@ def test_python_examples(page):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("name", ["model", "certified", "pricing", "fitting"])
+@pytest.mark.parametrize(
+    "name", ["model", "reference.certified", "pricing.valuation", "fitting.least_squares"]
+)
 def test_docstring_examples(name):
     failed, attempted = doctest.testmod(import_module(f"memvasicek.numerics.{name}"))
     assert attempted and not failed

@@ -12,8 +12,8 @@ import pytest
 from support import CASES
 
 from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
-from memvasicek.numerics import self_tests
 from memvasicek.numerics.quantities import PUBLIC
+from memvasicek.numerics.reference import self_tests
 
 TOOLS = {"c": "cc", "rust": "rustc", "javascript": "node"}
 STRICT = {

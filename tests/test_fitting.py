@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 from support import ROOT, examples, log_uniform
 
 from memvasicek import Bond, Fit, Model, fit, fit_many, price
-from memvasicek.numerics.fit_warnings import long_run_deviation
+from memvasicek.numerics.fitting.diagnostics import long_run_deviation
 from memvasicek.proofs_check import treasury
 
 MATURITIES = np.array([float(T) for T in treasury.MATURITIES])

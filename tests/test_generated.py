@@ -21,7 +21,7 @@ def test_the_committed_files_are_fresh(tmp_path, hash_seed):
     def files(folder):
         return {path.name: path.read_text() for path in folder.iterdir() if path.is_file()}
 
-    assert files(tmp_path) == files(ROOT / "numerics/generated"), "run `make generate`"
+    assert files(tmp_path) == files(ROOT / "numerics/evaluators/generated"), "run `make generate`"
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_from_an_sdist_without_a_compiler(tmp_path):
     (sdist,) = (tmp_path / "sdist").iterdir()
     with tarfile.open(sdist) as archive:
         packed = {name.partition("/")[2] for name in archive.getnames()}
-    assert {str(path.relative_to(ROOT)) for path in ROOT.glob("numerics/*/*.[ch]")} <= packed
+    assert {str(path.relative_to(ROOT)) for path in ROOT.glob("numerics/**/*.[ch]")} <= packed
     options = "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"
     python("-m", "pip", "install", *options, "--target", "site", sdist, CC="false")
     assert {path.name.split("-")[0] for path in (tmp_path / "site").iterdir()} == {

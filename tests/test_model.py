@@ -15,8 +15,8 @@ import pytest
 from support import assert_within, evaluate
 
 from memvasicek import Model
-from memvasicek.numerics.bounds import allowed_error, certified
 from memvasicek.numerics.quantities import PUBLIC
+from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 pytestmark = pytest.mark.usefixtures("each_backend")
 

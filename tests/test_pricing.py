@@ -23,9 +23,10 @@ from memvasicek import (
     Swaption,
     price,
 )
-from memvasicek.numerics import monte_carlo, pde
-from memvasicek.numerics.dynamics import Dynamics, State
-from memvasicek.numerics.paths import SteppedPaths
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.monte_carlo import estimator
+from memvasicek.numerics.pricing.monte_carlo.paths import SteppedPaths
+from memvasicek.numerics.pricing.pde import solver
 
 # A true price is missed by 4.5 standard errors once in 150,000 comparisons. With under 300 of
 # them here, a new seed would raise a false alarm once in 500 runs.
@@ -87,9 +88,7 @@ def test_monte_carlo_and_the_pde_notice_dropped_memory(x):
 def test_plain_time_stepping_agrees(x):
     dynamics = Dynamics(*(x[name] for name in ("a", "b", "sigma", "p", "q")))
     contract = instruments(x)["call"].contract(x["t"])
-    found = monte_carlo.price(
-        dynamics, contract, State(*state_of(x)), 20_000, 0, scheme=SteppedPaths
-    )
+    found = estimator.price(dynamics, contract, State(*state_of(x)), 20_000, 0, scheme=SteppedPaths)
     assert_within(found.value, evaluate("call", x), Z * found.error)
 
 
@@ -129,7 +128,7 @@ def test_a_bermudan_lies_between_its_bounds(x):
 @pytest.mark.parametrize(("instrument", "p"), [(Bond(5), 0.8), (CALL, -0.14)])
 def test_the_pde_is_of_second_order(instrument, p):
     parameters = (*PARAMETERS[:3], p, 0.2)
-    problem = pde.Problem(Dynamics(*parameters), instrument.contract(0), State(0.03))
+    problem = solver.Problem(Dynamics(*parameters), instrument.contract(0), State(0.03))
     errors = [
         problem.solve(level) - price(Model(*parameters), instrument, 0.03).value for level in (3, 4)
     ]
@@ -162,7 +161,7 @@ def test_standard_errors_are_honest():
     ],
 )
 def test_an_engine_says_when_it_falls_short(model, instrument, engine, message, monkeypatch):
-    monkeypatch.setattr(pde, "_MOST_WORK", 0)
+    monkeypatch.setattr(solver, "_MOST_WORK", 0)
     with pytest.warns(RuntimeWarning, match=message):
         assert not price(model, instrument, 0.03, engine=engine).converged
 

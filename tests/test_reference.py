@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from support import BOND, CASES, OPTION, assert_within, flags
 
 from memvasicek import reference
-from memvasicek.numerics import balls
-from memvasicek.numerics.generated import arb_evaluator, mpmath_evaluator
+from memvasicek.numerics.evaluators.generated import arb_evaluator, mpmath_evaluator
 from memvasicek.numerics.quantities import QUANTITIES
+from memvasicek.numerics.reference import balls
 
 CALL = OPTION | {"expiry": "0.5", "maturity": 1, "rate": "0.025"}
 POINT = {"a": "0.02", "b": "0.5", "sigma": "0.1", "p": "0.25", "q": "0.125", "expiry": "3"}

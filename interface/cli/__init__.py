@@ -17,7 +17,7 @@ from memvasicek.cli.output import Status, note
 from memvasicek.cli.price import price
 from memvasicek.cli.reference import reference
 from memvasicek.cli.verify import verify
-from memvasicek.numerics import backend
+from memvasicek.numerics.evaluators import backend
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 app.command()(verify)

@@ -30,7 +30,7 @@ def export(
 ) -> Status:
     """Write a stand-alone evaluator for another project, with a self-test."""
     from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
-    from memvasicek.numerics import self_tests
+    from memvasicek.numerics.reference import self_tests
 
     target = _known("target", target, TARGETS)
     named = [

@@ -12,12 +12,12 @@ from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.maturities import name_of, parse_label
 from memvasicek.files.tables import as_csv, as_json
-from memvasicek.numerics.exact import double
+from memvasicek.numerics.reference.exact import double
 from memvasicek.numerics.whole_files import write_bytes
 
 if TYPE_CHECKING:
     from memvasicek.files.curves import Curves
-    from memvasicek.numerics.fit_result import Fit
+    from memvasicek.numerics.fitting.result import Fit
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -67,7 +67,7 @@ def _at_maturities(curves: "Curves", wanted: str) -> "Curves":
 
 def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[int]:
     """The rows to fit."""
-    from memvasicek.numerics.fit_result import as_date, nearest
+    from memvasicek.numerics.fitting.result import as_date, nearest
 
     counts = np.isfinite(curves.yields).sum(axis=1)
     usable = [int(n) for n in np.flatnonzero(counts >= needed)]
@@ -135,8 +135,8 @@ def fit(
 ) -> Status:
     """Fit the model to yield curves, and compare it with Vasicek's."""
     from memvasicek.files.curves import Hints, read_curves
-    from memvasicek.numerics import fit_limits, fit_result, fitting
-    from memvasicek.numerics.quotes import DESCRIPTIONS
+    from memvasicek.numerics.fitting import least_squares, ranges, result
+    from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
     from memvasicek.reporting import fit_tables
 
     if every and date:
@@ -148,15 +148,17 @@ def fit(
     fixed = {
         name: double(name, text) for name, text in _settings("--fix", fix, "sigma=0.01").items()
     }
-    limits = fit_limits.limits(fixed, _bounds(bounds), paper_domain)
+    limits = ranges.limits(fixed, _bounds(bounds), paper_domain)
     curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet))
     curves = _at_maturities(curves, maturities) if maturities else curves
-    rows = _rows(curves, fitting.quotes_needed(limits), date, every)
+    rows = _rows(curves, least_squares.quotes_needed(limits), date, every)
     for line in (*curves.notes, f"Quotes were read as {DESCRIPTIONS[quote]}; see --quote."):
         output.note(line)
 
     with executor_for(workers, scheduler) as executor:
-        each = fitting.each_fit(curves.maturities, curves.yields[rows], limits, quote, executor)
+        each = least_squares.each_fit(
+            curves.maturities, curves.yields[rows], limits, quote, executor
+        )
         found = dict(
             zip(
                 (curves.dates[n] for n in rows),
@@ -169,10 +171,8 @@ def fit(
 
     def saved(as_table: bool) -> str:
         if as_table:
-            return as_csv(
-                [fit_tables.flat_record(each) for each in fits], fit_result.FORMAT_VERSION
-            )
-        return as_json(fit_result.document(fits) | {"skipped": skipped})
+            return as_csv([fit_tables.flat_record(each) for each in fits], result.FORMAT_VERSION)
+        return as_json(result.document(fits) | {"skipped": skipped})
 
     if out:
         output.deliver(saved(as_table=out.suffix.lower() == ".csv"), out)
@@ -192,7 +192,7 @@ def fit(
 
 
 def _print(found: "Fit") -> None:
-    from memvasicek.numerics.quotes import DESCRIPTIONS
+    from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
     from memvasicek.reporting import fit_tables
 
     print(f"{found.date or 'The curve'}: {len(found.maturities)} {DESCRIPTIONS[found.quote]}\n")

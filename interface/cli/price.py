@@ -16,12 +16,12 @@ from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.tables import as_json
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.exact import double
 from memvasicek.numerics.model import Model
+from memvasicek.numerics.reference.exact import double
 
 if TYPE_CHECKING:
-    from memvasicek.numerics.instruments import Instrument
-    from memvasicek.numerics.pricing import Price
+    from memvasicek.numerics.pricing.instruments import Instrument
+    from memvasicek.numerics.pricing.valuation import Price
 
 FORMAT_VERSION = 1
 
@@ -68,7 +68,7 @@ def _times(name: str, text: str) -> list[float]:
 
 def _schedule(start: float, maturity: float, frequency: int) -> list[float]:
     """Dates back from the maturity, so that any short period comes first."""
-    from memvasicek.numerics.instruments import MOST_DATES, SAME_DATE
+    from memvasicek.numerics.pricing.instruments import MOST_DATES, SAME_DATE
 
     if not 0 <= (maturity - start) * frequency <= MOST_DATES:
         raise ValueError(f"--maturity must be after the start, by at most {MOST_DATES} periods")
@@ -77,7 +77,7 @@ def _schedule(start: float, maturity: float, frequency: int) -> list[float]:
 
 
 def _instrument(what: Kind, terms: dict[str, Any], schedule: Mapping[str, Any]) -> "Instrument":
-    from memvasicek.numerics.instruments import Bond, BondOption, CapFloor, Swaption
+    from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Swaption
 
     needed, optional = _TERMS[what]
     if missing := [name for name in needed if name not in terms]:
@@ -121,7 +121,7 @@ def _model_and_rate(
 ) -> tuple[Model, float]:
     """Flags take the place of what a saved fit says."""
     if fit:
-        from memvasicek.numerics.fit_result import Fit
+        from memvasicek.numerics.fitting.result import Fit
 
         saved = Fit.load(fit, date)
         given = saved.parameters | given
@@ -183,7 +183,8 @@ def price(
     json: AsJson = False,
 ) -> Status:
     """Price an instrument of face value 1, by formula, PDE or Monte Carlo. Times are in years."""
-    from memvasicek.numerics import formula, monte_carlo, pricing
+    from memvasicek.numerics.pricing import formula, valuation
+    from memvasicek.numerics.pricing.monte_carlo import estimator
 
     numbers = dict(zip((*PARAMETERS, "rate"), (a, b, sigma, p, q, rate), strict=True))
     terms = {"coupon": coupon, "expiry": expiry, "strike": strike, "kind": kind, "fixing": fixing}
@@ -197,25 +198,25 @@ def price(
     )
 
     possible = list(Engine)[bool(formula.obstacle(priced.contract(t))) : -1]
-    simulation = pricing.MonteCarlo(paths, seed, tolerance)  # type: ignore[arg-type]
+    simulation = valuation.MonteCarlo(paths, seed, tolerance)  # type: ignore[arg-type]
     found: list[Price] = []
     with warnings.catch_warnings(action="ignore"):  # each is in its result
         for name in possible if engine == Engine.ALL else [engine or possible[0]]:
             if name != Engine.MONTE_CARLO:
                 chosen = (
-                    pricing.PDE(tolerance or pricing.PDE.tolerance)
+                    valuation.PDE(tolerance or valuation.PDE.tolerance)
                     if name == Engine.PDE
-                    else pricing.Formula()
+                    else valuation.Formula()
                 )
-                found.append(pricing.price(model, priced, rate, t, memory, chosen))
+                found.append(valuation.price(model, priced, rate, t, memory, chosen))
                 continue
-            tasks = math.ceil(simulation.paths / monte_carlo.PATHS_PER_TASK)
+            tasks = math.ceil(simulation.paths / estimator.PATHS_PER_TASK)
             with (
                 executor_for(workers, scheduler) as executor,
                 output.progress("Simulating", tasks) as advance,
             ):
                 running = replace(simulation, executor=executor, progress=advance)
-                found.append(pricing.price(model, priced, rate, t, memory, running))
+                found.append(valuation.price(model, priced, rate, t, memory, running))
     _show(found, json)
     return Status.SUCCESS if all(each.converged for each in found) else Status.UNDECIDED
 

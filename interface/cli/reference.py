@@ -51,9 +51,9 @@ def reference(
 ) -> Status:
     """Certified digits of a quantity, at one point or for a table of points."""
     from memvasicek.files.points import FORMAT_VERSION, read_points
-    from memvasicek.numerics import certified
     from memvasicek.numerics.parallel import in_order
     from memvasicek.numerics.quantities import INPUTS, canonical
+    from memvasicek.numerics.reference import certified
     from memvasicek.reporting import reference_tables as tables
 
     given = zip(INPUTS, (a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory), strict=True)

@@ -10,7 +10,7 @@ from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import executor_for
 from memvasicek.files.tables import as_json
-from memvasicek.numerics.backend import cores
+from memvasicek.numerics.evaluators.backend import cores
 from memvasicek.numerics.whole_files import write_text
 
 _DEFAULT_FOLDER = Path("memvasicek-report")

@@ -14,11 +14,11 @@ from flint import arb, fmpq
 
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
-from memvasicek.numerics import balls
-from memvasicek.numerics.certified import reference
-from memvasicek.numerics.exact import exact
 from memvasicek.numerics.quantities import exact_inputs
-from memvasicek.numerics.regimes import regime
+from memvasicek.numerics.reference import balls
+from memvasicek.numerics.reference.certified import reference
+from memvasicek.numerics.reference.exact import exact
+from memvasicek.numerics.reference.regimes import regime
 
 FORMAT_VERSION = 1
 MOST_DIGITS = 50  # a result that is better than this counts as this

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from memvasicek.numerics.fit_result import Fit
-from memvasicek.numerics.quotes import DESCRIPTIONS
+from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
+from memvasicek.numerics.fitting.result import Fit
 from memvasicek.reporting.drawing import BLUE, GREEN, ORANGE, panels
 
 _STYLES = ((BLUE, "-", "o"), (ORANGE, "--", "s"), (GREEN, ":", "^"))

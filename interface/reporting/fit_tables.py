@@ -4,9 +4,9 @@ import statistics
 from collections.abc import Iterator, Sequence
 
 from memvasicek.files.maturities import name_of
-from memvasicek.numerics.fit_limits import NAMES
-from memvasicek.numerics.fit_result import Fit
-from memvasicek.numerics.fit_warnings import count_by_kind
+from memvasicek.numerics.fitting.diagnostics import count_by_kind
+from memvasicek.numerics.fitting.ranges import NAMES
+from memvasicek.numerics.fitting.result import Fit
 
 _CLASSICAL = ("a", "b", "sigma", "rate")
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
-from memvasicek.numerics.certified import reference
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.quantities import INPUTS, OPTIONAL, PUBLIC, QUANTITIES, exact_inputs
-from memvasicek.numerics.regimes import regime, standard_points
+from memvasicek.numerics.reference.certified import reference
+from memvasicek.numerics.reference.regimes import regime, standard_points
 
 Record = dict[str, str]
 

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from memvasicek.numerics.domain import PARAMETERS, as_number, as_real
-from memvasicek.numerics.fit_limits import NAMES
+from memvasicek.numerics.fitting.quotes import CONVENTIONS
+from memvasicek.numerics.fitting.ranges import NAMES
 from memvasicek.numerics.model import Model
-from memvasicek.numerics.quotes import CONVENTIONS
 from memvasicek.numerics.whole_files import write_text
 
 FORMAT_VERSION = 1

@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from memvasicek.numerics import exponential_sums
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.generated import arb_evaluator
+from memvasicek.numerics.evaluators.generated import arb_evaluator
+from memvasicek.numerics.reference import exponential_sums
 
 _Form = Callable[..., Any]  # a closed form that waits for its `exp`
 

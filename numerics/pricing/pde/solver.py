@@ -6,10 +6,10 @@ from itertools import count
 
 import numpy as np
 
-from memvasicek.numerics.contract import Contract, Estimate, Exercise, Flows
-from memvasicek.numerics.dynamics import Array, Dynamics, State
-from memvasicek.numerics.pde_frame import Frame
-from memvasicek.numerics.pde_grid import Grid
+from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, Flows
+from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State
+from memvasicek.numerics.pricing.pde.frame import Frame
+from memvasicek.numerics.pricing.pde.grid import Grid
 
 _DEVIATIONS = 6.0  # the half-width of the grid
 # Central differences leave a jump's shortest waves undamped. This fourth-order mean removes them.

@@ -14,9 +14,9 @@ from memvasicek.numerics.domain import (
     as_real,
     as_times,
 )
-from memvasicek.numerics.dynamics import Array, Dynamics, State
-from memvasicek.numerics.generated import numpy_evaluator
-from memvasicek.numerics.paths import ExactPaths, generator
+from memvasicek.numerics.evaluators.generated import numpy_evaluator
+from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State
+from memvasicek.numerics.pricing.monte_carlo.paths import ExactPaths, generator
 
 MOST_TIMES = 100_000
 MOST_VALUES = 200_000_000  # paths times times

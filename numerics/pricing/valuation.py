@@ -7,12 +7,14 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import ClassVar
 
-from memvasicek.numerics import formula, monte_carlo, pde
-from memvasicek.numerics.contract import Contract, Estimate
 from memvasicek.numerics.domain import PARAMETERS, DomainError, as_count, as_number, check_numbers
-from memvasicek.numerics.dynamics import Dynamics, State
-from memvasicek.numerics.instruments import Instrument
 from memvasicek.numerics.model import Model
+from memvasicek.numerics.pricing import formula
+from memvasicek.numerics.pricing.contract import Contract, Estimate
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.instruments import Instrument
+from memvasicek.numerics.pricing.monte_carlo import estimator
+from memvasicek.numerics.pricing.pde import solver
 
 MOST_PATHS = 10**12
 MOST_SPEED = 1e6  # the fastest rate times the time to the last payment, for the numerical engines
@@ -79,7 +81,7 @@ class PDE:
         _check_tolerance(self.tolerance)
 
     def _estimate(self, model: Model, contract: Contract, state: State) -> Estimate:
-        return pde.price(_dynamics(model, contract, state), contract, state, self.tolerance)
+        return solver.price(_dynamics(model, contract, state), contract, state, self.tolerance)
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class MonteCarlo:
 
     def _estimate(self, model: Model, contract: Contract, state: State) -> Estimate:
         problem = _dynamics(model, contract, state), contract, state, self.paths, self.seed
-        return monte_carlo.price(
+        return estimator.price(
             *problem, tolerance=self.tolerance, executor=self.executor, advance=self.progress
         )
 

@@ -10,15 +10,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memvasicek.numerics import fit_limits
 from memvasicek.numerics.domain import DomainError, as_real
-from memvasicek.numerics.dynamics import Array
-from memvasicek.numerics.fit_limits import Limits
-from memvasicek.numerics.fit_result import Fit
-from memvasicek.numerics.fit_search import Search, zero_yield_search
-from memvasicek.numerics.fit_warnings import warnings_for
+from memvasicek.numerics.fitting import ranges
+from memvasicek.numerics.fitting.diagnostics import warnings_for
+from memvasicek.numerics.fitting.quotes import CONVENTIONS, ParQuotes
+from memvasicek.numerics.fitting.ranges import Limits
+from memvasicek.numerics.fitting.result import Fit
+from memvasicek.numerics.fitting.search import Search, zero_yield_search
 from memvasicek.numerics.parallel import in_order
-from memvasicek.numerics.quotes import CONVENTIONS, ParQuotes
+from memvasicek.numerics.pricing.dynamics import Array
 
 MOST_MATURITIES = 500
 LONGEST = 200.0  # years
@@ -127,7 +127,7 @@ def fit_many(
     executor: Executor | None = None,
 ) -> Sequence[Fit | None]:
     """`fit` for each row of `yields`. A row with too few quotes gives None."""
-    limits = fit_limits.limits(fix or {}, bounds or {}, paper_domain)
+    limits = ranges.limits(fix or {}, bounds or {}, paper_domain)
     return list(each_fit(maturities, yields, limits, quote, executor))
 
 
@@ -151,7 +151,7 @@ def fit(
     >>> found.rmse_bp < found.vasicek.rmse_bp < 2
     True
     """
-    limits = fit_limits.limits(fix or {}, bounds or {}, paper_domain)
+    limits = ranges.limits(fix or {}, bounds or {}, paper_domain)
     curve = as_real("yields", yields)
     (found,) = each_fit(maturities, curve[None], limits, quote, None)
     if found is None:

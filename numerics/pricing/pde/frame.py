@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from memvasicek.numerics.dynamics import Array, Dynamics
+from memvasicek.numerics.pricing.dynamics import Array, Dynamics
 
 
 class Axes(NamedTuple):

@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
-from memvasicek.numerics.certified import reference
 from memvasicek.numerics.quantities import PUBLIC, QUANTITIES
+from memvasicek.numerics.reference.certified import reference
 
 
 def regime(quantity: str, x: Mapping[str, Fraction]) -> str:

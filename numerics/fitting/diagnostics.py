@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from memvasicek.numerics.fit_limits import Limits
-from memvasicek.numerics.fit_result import Fit
+from memvasicek.numerics.fitting.quotes import CONVENTIONS
+from memvasicek.numerics.fitting.ranges import Limits
+from memvasicek.numerics.fitting.result import Fit
 from memvasicek.numerics.model import Model
-from memvasicek.numerics.quotes import CONVENTIONS
 
 PLAUSIBLE = (0.001, 0.10)  # the short rate's long-run standard deviation
 _QUOTE_NOISE_BP = 1 / math.sqrt(12)  # from rounding to a basis point

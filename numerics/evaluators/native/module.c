@@ -1,4 +1,4 @@
-// The extension memvasicek.numerics._compiled: each kernel as a NumPy ufunc, and for single numbers.
+// The extension memvasicek.numerics.evaluators._compiled: each kernel as a NumPy ufunc, and for single numbers.
 
 #define PY_SSIZE_T_CLEAN
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from memvasicek.numerics.certified import reference
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.quantities import QUANTITIES
+from memvasicek.numerics.reference.certified import reference
 
 EPS = 2.0**-52
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from memvasicek.numerics import balls
-from memvasicek.numerics.bounds import allowed_error
-from memvasicek.numerics.certified import reference
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.quantities import PUBLIC
-from memvasicek.numerics.regimes import standard_points
+from memvasicek.numerics.reference import balls
+from memvasicek.numerics.reference.bounds import allowed_error
+from memvasicek.numerics.reference.certified import reference
+from memvasicek.numerics.reference.regimes import standard_points
 
 DIRECTIONS = ("rate", "memory", *PARAMETERS)
 GRADIENT_TOLERANCE = 1e-10  # of the largest component

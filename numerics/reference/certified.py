@@ -10,12 +10,12 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from memvasicek.numerics import balls
 from memvasicek.numerics.domain import as_count
-from memvasicek.numerics.enclosures import enclose
-from memvasicek.numerics.generated import mpmath_evaluator
+from memvasicek.numerics.evaluators.generated import mpmath_evaluator
 from memvasicek.numerics.parallel import in_order
 from memvasicek.numerics.quantities import canonical, exact_inputs
+from memvasicek.numerics.reference import balls
+from memvasicek.numerics.reference.enclosures import enclose
 
 MOST_DIGITS = 10_000
 _GUARD_BITS = [64 << n for n in range(11)]

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgtsv
 
-from memvasicek.numerics.dynamics import Array
-from memvasicek.numerics.pde_frame import Frame
-from memvasicek.numerics.quadrature import cell_moments
+from memvasicek.numerics.pricing.dynamics import Array
+from memvasicek.numerics.pricing.pde.frame import Frame
+from memvasicek.numerics.pricing.quadrature import cell_moments
 
 
 class _Operator:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from memvasicek.numerics.dynamics import Array, Dynamics, State, Transition
+from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State, Transition
 
 Normals = Callable[[int], Array]  # so many rows of standard normals, with a column for each path
 

@@ -32,7 +32,7 @@ class Kernel(NamedTuple):
 
 def _instruction_sets() -> dict[str, dict[str, tuple[Any, Any]]]:
     try:
-        return dict(import_module("memvasicek.numerics._compiled").instruction_sets)
+        return dict(import_module("memvasicek.numerics.evaluators._compiled").instruction_sets)
     except ImportError:
         return {}
 
@@ -90,7 +90,9 @@ def _by_ufunc(ufunc: Any, *arrays: Any) -> tuple[Any, bool]:
 
 
 def _by_numpy(name: str, *arrays: Any) -> tuple[Any, bool]:
-    function = getattr(import_module("memvasicek.numerics.generated.numpy_evaluator"), name)
+    function = getattr(
+        import_module("memvasicek.numerics.evaluators.generated.numpy_evaluator"), name
+    )
     if name == "bond_option":
         function, arrays = partial(function, kind="call" if arrays[-1] > 0 else "put"), arrays[:-1]
     out = function(*arrays)

@@ -1,0 +1,1 @@
+"""The double-precision evaluators behind `Model`: generated code, and the C that drives it."""

@@ -1,0 +1,1 @@
+"""Instruments, and the engines that price them."""
