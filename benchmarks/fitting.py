@@ -11,7 +11,7 @@ from timing import best_times, duration, heading, row, speedup
 
 from memvasicek import Model, fit
 from memvasicek.numerics.fitting.search import zero_yield_search
-from memvasicek.proofs_check.treasury import DAYS, MATURITIES
+from memvasicek.proofs_check.evidence.treasury import DAYS, MATURITIES
 
 TIMES = np.array([float(T) for T in MATURITIES])
 

@@ -10,7 +10,7 @@ import printed
 from timing import best_times, duration, heading, row, speedup
 
 from memvasicek import reference
-from memvasicek.proofs_check.examples import BOND, LIVE_STRIKE, OPTION
+from memvasicek.proofs_check.evidence.examples import BOND, LIVE_STRIKE, OPTION
 
 if __name__ == "__main__":
     heading("Certified values and proofs")

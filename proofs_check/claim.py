@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from memvasicek.proofs_check.prover import Judgement
-from memvasicek.proofs_check.statement import Statement
+from memvasicek.proofs_check.language.statement import Statement
+from memvasicek.proofs_check.prover.verdicts import Judgement
 
 
 class Role(StrEnum):

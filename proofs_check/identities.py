@@ -5,8 +5,7 @@ from functools import partial
 
 import sympy as sp
 
-from memvasicek.proofs_check.domain import Empty, domain_of
-from memvasicek.proofs_check.parser import (
+from memvasicek.proofs_check.language.parser import (
     ELEMENTARY,
     Function,
     ParseError,
@@ -14,7 +13,8 @@ from memvasicek.proofs_check.parser import (
     parse_assumptions,
     parse_relations,
 )
-from memvasicek.proofs_check.statement import DERIVED_DEFINITIONS, Statement, node
+from memvasicek.proofs_check.language.statement import DERIVED_DEFINITIONS, Statement, node
+from memvasicek.proofs_check.prover.domains import Empty, domain_of
 
 VOCABULARY = Vocabulary(
     variables=("a", "b", "sigma", "p", "q", "s", "t", "S", "T"),

@@ -7,10 +7,10 @@ from enum import StrEnum
 
 import sympy as sp
 
-from memvasicek.proofs_check.parser import negated
-from memvasicek.proofs_check.prover import prove_exactly
-from memvasicek.proofs_check.sampling import confirmed
-from memvasicek.proofs_check.statement import BINDERS, COUNTER, Statement
+from memvasicek.proofs_check.language.parser import negated
+from memvasicek.proofs_check.language.statement import BINDERS, COUNTER, Statement
+from memvasicek.proofs_check.prover.sampling import confirmed
+from memvasicek.proofs_check.prover.verdicts import prove_exactly
 
 KINDS = ("sign", "exponent", "coefficient", "symbol", "dropped term")
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection
 
 from memvasicek.proofs_check import identities
-from memvasicek.proofs_check.prover import Judgement, Verdict, judge
+from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict, judge
 
 MOST_MEMORY = 4 * 2**30  # bytes, where the system can enforce it
 

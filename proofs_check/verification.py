@@ -15,7 +15,7 @@ from memvasicek.proofs_check import mutation
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
 from memvasicek.proofs_check.ledger import CLAIMS, SECTIONS
 from memvasicek.proofs_check.mutation import Fate
-from memvasicek.proofs_check.prover import Judgement, Verdict, judge
+from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict, judge
 
 _WORST_FIRST = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.NUMERIC, Verdict.PROVED)
 _ZERO_TEST = "Exact zero or sign test, confirmed in ball arithmetic"

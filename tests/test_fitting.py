@@ -12,7 +12,7 @@ from support import ROOT, examples, log_uniform
 
 from memvasicek import Bond, Fit, Model, fit, fit_many, price
 from memvasicek.numerics.fitting.diagnostics import long_run_deviation
-from memvasicek.proofs_check import treasury
+from memvasicek.proofs_check.evidence import treasury
 
 MATURITIES = np.array([float(T) for T in treasury.MATURITIES])
 CURVES = [np.array(day.yields.split(), float) / 100 for day in treasury.DAYS]

@@ -8,11 +8,13 @@ import sympy as sp
 
 from memvasicek.derivations.stable import convolutions
 from memvasicek.derivations.stable.program import Call, Let, nonnegative
-from memvasicek.proofs_check import examples, mutation, prover, verification
+from memvasicek.proofs_check import mutation, verification
 from memvasicek.proofs_check.claim import Role, Symbolic
+from memvasicek.proofs_check.evidence import examples
+from memvasicek.proofs_check.evidence.obligations import obligations
 from memvasicek.proofs_check.ledger import CLAIMS
 from memvasicek.proofs_check.ledger.notation import claim, corrected
-from memvasicek.proofs_check.paths import obligations
+from memvasicek.proofs_check.prover import verdicts
 
 SYMBOLIC = [id for id, each in CLAIMS.items() if any(isinstance(c, Symbolic) for c in each.checks)]
 
@@ -28,11 +30,11 @@ def test_no_false_mutant_is_proved_and_some_are_refuted(id):
             fate = mutation.fate(original, mutant)
             assert fate != "escaped", mutant
             rejected += [mutant] * (fate == "rejected")
-    assert any(prover.judge(mutant).verdict == "refuted" for mutant in rejected)
+    assert any(verdicts.judge(mutant).verdict == "refuted" for mutant in rejected)
 
 
 def test_a_prover_that_proves_everything_is_exposed_by_the_mutants(monkeypatch):
-    monkeypatch.setattr(prover._Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(verdicts._Workspace, "test", lambda *_: ("planted", []))
     finding = verification.judge_claim(CLAIMS["5.l-equation"])
     assert finding.mutants["escaped"] > 0
     assert finding.verdict == "undecided"
@@ -53,14 +55,14 @@ def test_a_call_outside_its_conditions_is_found():
     x, s, L = convolutions.x, convolutions.s, convolutions.L
     steps = (Call((L,), convolutions.annuity, (x - 1, s)), Let(L, L))
     routine = replace(convolutions.annuity, steps=steps, results={L: sp.Function("E")(s, 0, x - 1)})
-    assert [prover.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
+    assert [verdicts.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
 
 
 def test_clamping_an_argument_at_zero_meets_no_other_condition():
     x, s, L = convolutions.x, convolutions.s, convolutions.L
     strict = replace(convolutions.annuity, requires=(x >= 0, x >= 1, s >= 0))
     routine = replace(convolutions.annuity, steps=(Call((L,), strict, (nonnegative(x), s)),))
-    assert [prover.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
+    assert [verdicts.judge(each).verdict for each in obligations(routine)] == ["refuted", "proved"]
 
 
 @pytest.mark.parametrize(

@@ -3,15 +3,17 @@
 import pytest
 import sympy as sp
 
-from memvasicek.proofs_check import identities, prover, typeset
-from memvasicek.proofs_check.parser import ParseError, parse_expression
+from memvasicek.proofs_check import identities
+from memvasicek.proofs_check.language import typeset
+from memvasicek.proofs_check.language.parser import ParseError, parse_expression
+from memvasicek.proofs_check.prover import verdicts
 
 M_RESONANT = "m(t) == p/(p+q) - p*exp(-(p+q)*t)/(p+q) - p*t*exp(-b*t)"
 
 
 def judged(text):
     identity, *assumptions = text.split("|")
-    return prover.judge(identities.identity(identity, identities.assumptions(assumptions)))
+    return verdicts.judge(identities.identity(identity, identities.assumptions(assumptions)))
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,7 @@ def test_undecided(text):
 
 
 def test_the_second_route_catches_a_broken_first(monkeypatch):
-    monkeypatch.setattr(prover._Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(verdicts._Workspace, "test", lambda *_: ("planted", []))
     assert judged("C(t,T) = T - t").verdict == "refuted"
 
 

@@ -5,8 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from memvasicek.proofs_check import treasury
-from memvasicek.proofs_check.examples import BOND, LIVE_STRIKE, OPTION, PAPER_STRIKE, example
+from memvasicek.proofs_check.evidence import treasury
+from memvasicek.proofs_check.evidence.examples import (
+    BOND,
+    LIVE_STRIKE,
+    OPTION,
+    PAPER_STRIKE,
+    example,
+)
 from memvasicek.reporting.drawing import BLUE, GREY, ORANGE, Drawing, as_svg, panels
 from memvasicek.reporting.fit_figures import curves
 

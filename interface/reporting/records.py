@@ -8,7 +8,7 @@ from typing import Any
 from memvasicek.proofs_check.claim import Role
 from memvasicek.proofs_check.ledger import PAPER, SECTIONS
 from memvasicek.proofs_check.mutation import Fate
-from memvasicek.proofs_check.prover import Judgement, Verdict
+from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict
 from memvasicek.proofs_check.verification import Finding, Verification
 
 FORMAT_VERSION = 1

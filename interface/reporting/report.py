@@ -16,7 +16,7 @@ from markupsafe import Markup
 from memvasicek.derivations.closed_forms import Branch, closed_forms
 from memvasicek.files.tables import as_json
 from memvasicek.numerics.parallel import in_order
-from memvasicek.proofs_check import treasury
+from memvasicek.proofs_check.evidence import treasury
 from memvasicek.proofs_check.ledger import SECTIONS, notation
 from memvasicek.reporting import paper_figures
 from memvasicek.reporting.drawing import Drawing

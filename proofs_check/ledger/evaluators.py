@@ -14,10 +14,10 @@ from memvasicek.derivations.stable.black_formula import mills as mills_routine
 from memvasicek.derivations.stable.bonds import PAPER_FUNCTIONS
 from memvasicek.derivations.stable.catalogue import AUXILIARY, QUANTITIES
 from memvasicek.derivations.stable.program import Call, Regimes, Routine, Series, walk, with_callees
-from memvasicek.proofs_check import typeset
-from memvasicek.proofs_check.approximations import judge_mills, judge_series
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
-from memvasicek.proofs_check.paths import obligations
+from memvasicek.proofs_check.evidence.approximations import judge_mills, judge_series
+from memvasicek.proofs_check.evidence.obligations import obligations
+from memvasicek.proofs_check.language import typeset
 
 _HERE = "Evaluators"
 _BOUNDED = "Exact error bound in rational arithmetic, confirmed in ball arithmetic"

@@ -13,9 +13,9 @@ import sympy as sp
 
 from memvasicek.derivations import black, sde
 from memvasicek.derivations.symbols import k, p, t, x
-from memvasicek.proofs_check import typeset
 from memvasicek.proofs_check.claim import Claim, Symbolic
-from memvasicek.proofs_check.parser import (
+from memvasicek.proofs_check.language import typeset
+from memvasicek.proofs_check.language.parser import (
     ELEMENTARY,
     Function,
     Vocabulary,
@@ -23,7 +23,12 @@ from memvasicek.proofs_check.parser import (
     parse_expression,
     parse_relations,
 )
-from memvasicek.proofs_check.statement import DERIVED_DEFINITIONS, Definition, Statement, node
+from memvasicek.proofs_check.language.statement import (
+    DERIVED_DEFINITIONS,
+    Definition,
+    Statement,
+    node,
+)
 
 M_GENERIC = "p/(p+q) + b*p*exp(-(p+q)*t)/((p+q-b)*(p+q)) - p*exp(-b*t)/(p+q-b)"
 M_RESONANT = "p/(p+q) - p*exp(-(p+q)*t)/(p+q) - p*t*exp(-b*t)"

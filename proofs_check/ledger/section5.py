@@ -1,7 +1,7 @@
 """Section 5: the associated Markov process."""
 
 from memvasicek.proofs_check.claim import Claim, Computed, Role
-from memvasicek.proofs_check.examples import judge_bond_example, judge_option_example
+from memvasicek.proofs_check.evidence.examples import judge_bond_example, judge_option_example
 from memvasicek.proofs_check.ledger.notation import PRINTED, SHORTHAND, claim, corrected
 
 _R_REWRITTEN = (

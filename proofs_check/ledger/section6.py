@@ -1,7 +1,7 @@
 """Section 6: estimation of parameters."""
 
-from memvasicek.proofs_check import treasury
 from memvasicek.proofs_check.claim import Claim, Computed, Role
+from memvasicek.proofs_check.evidence import treasury
 
 _METHOD = "Errors certified in ball arithmetic, and a global search in the paper's domain"
 _PRINTED = r"\mathrm{RMSE}(\text{printed})"

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from memvasicek.proofs_check.statement import node
+from memvasicek.proofs_check.language.statement import node
 
 MOST_CHARACTERS = 2000
 MOST_NESTING = 60  # of brackets, signs, powers and factors of a product

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
-from memvasicek.proofs_check.algebra.fraction import Element, Undecidable, coefficients
+from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, coefficients
 
 Kind = Literal["variable", "exp", "log", "sqrt", "Phi", "power"]
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import sympy as sp
 from flint import fmpq
 
-from memvasicek.proofs_check.algebra import calculus
-from memvasicek.proofs_check.algebra.field import Layout
-from memvasicek.proofs_check.algebra.fraction import Element, Undecidable, coefficients
-from memvasicek.proofs_check.algebra.ordered import (
+from memvasicek.proofs_check.language.statement import COUNTER, Definitions, free_variables
+from memvasicek.proofs_check.prover.algebra import calculus
+from memvasicek.proofs_check.prover.algebra.field import Layout
+from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, coefficients
+from memvasicek.proofs_check.prover.algebra.ordered import (
     ANY,
     NEGATIVE,
     NONNEGATIVE,
@@ -18,8 +19,7 @@ from memvasicek.proofs_check.algebra.ordered import (
     Condition,
     OrderedField,
 )
-from memvasicek.proofs_check.domain import Domain
-from memvasicek.proofs_check.statement import COUNTER, Definitions, free_variables
+from memvasicek.proofs_check.prover.domains import Domain
 
 _MOST_POWER = 1000
 

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import sympy as sp
 from flint import fmpq
 
-from memvasicek.proofs_check.algebra.field import Field, Layout
-from memvasicek.proofs_check.algebra.fraction import Element, Undecidable, Undefined
-from memvasicek.proofs_check.domain import Domain
+from memvasicek.proofs_check.prover.algebra.field import Field, Layout
+from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, Undefined
+from memvasicek.proofs_check.prover.domains import Domain
 
 Signs = frozenset[int]  # the signs that a value may have
 POSITIVE, NEGATIVE, ZERO = frozenset([1]), frozenset([-1]), frozenset([0])

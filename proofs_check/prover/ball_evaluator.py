@@ -15,7 +15,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, acb_mat, ctx, fmpq
 
-from memvasicek.proofs_check.statement import Definitions
+from memvasicek.proofs_check.language.statement import Definitions
 
 Value = Any  # an fmpq while that is possible, else an acb ball, or a _Dual of these
 

@@ -18,8 +18,8 @@ from memvasicek.numerics.fitting.ranges import NAMES
 from memvasicek.numerics.fitting.result import Fit
 from memvasicek.numerics.reference.balls import precision
 from memvasicek.numerics.reference.enclosures import enclose
-from memvasicek.proofs_check.prover import Judgement, Verdict
-from memvasicek.proofs_check.sampling import Counterexample
+from memvasicek.proofs_check.prover.sampling import Counterexample
+from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict
 
 MATURITIES = tuple(Fraction(months, 12) for months in (1, 3, 6, 12, 24, 36, 60, 84, 120, 240))
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from math import factorial
 from typing import Any, NamedTuple
 
-from memvasicek.proofs_check.algebra.fraction import Element, Undecidable, coefficients
-from memvasicek.proofs_check.algebra.ordered import NEGATIVE, POSITIVE, ZERO, OrderedField
+from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, coefficients
+from memvasicek.proofs_check.prover.algebra.ordered import NEGATIVE, POSITIVE, ZERO, OrderedField
 
 _MOST_STEPS = 12  # of Hermite's reduction, and of l'Hôpital's rule
 

@@ -11,8 +11,8 @@ from flint import arb, fmpq, fmpq_poly
 from memvasicek.derivations.stable import mills, series
 from memvasicek.derivations.stable.series import TRUNCATION, rho
 from memvasicek.numerics.reference.balls import precision
-from memvasicek.proofs_check.enclosure import Evaluator
-from memvasicek.proofs_check.prover import Judgement, Verdict
+from memvasicek.proofs_check.prover.ball_evaluator import Evaluator
+from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict
 
 _Coefficients = Callable[[Sequence[fmpq_poly], int], list[fmpq_poly]]
 _TARGET = fmpq(TRUNCATION.numerator, TRUNCATION.denominator)

@@ -8,9 +8,9 @@ import sympy as sp
 from flint import arb
 
 from memvasicek.numerics.reference.balls import precision
-from memvasicek.proofs_check.domain import Domain
-from memvasicek.proofs_check.enclosure import Evaluator
-from memvasicek.proofs_check.statement import COUNTER, Statement
+from memvasicek.proofs_check.language.statement import COUNTER, Statement
+from memvasicek.proofs_check.prover.ball_evaluator import Evaluator
+from memvasicek.proofs_check.prover.domains import Domain
 
 CONFIRMATIONS = 2  # points in each case
 

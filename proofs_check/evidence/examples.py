@@ -11,7 +11,7 @@ from memvasicek.numerics.pricing.instruments import Bond, BondOption
 from memvasicek.numerics.pricing.monte_carlo import estimator, paths
 from memvasicek.numerics.pricing.pde import solver
 from memvasicek.numerics.reference.certified import reference
-from memvasicek.proofs_check.prover import Judgement, Verdict
+from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict
 
 BOND = {
     "a": "0.12",

@@ -15,8 +15,8 @@ from memvasicek.derivations.stable import program
 from memvasicek.derivations.stable.program import Call, Let, Regimes, Routine, Series, Step
 from memvasicek.derivations.stable.series import E
 from memvasicek.derivations.symbols import PARAMETERS
-from memvasicek.proofs_check.domain import Empty, domain_of
-from memvasicek.proofs_check.statement import DERIVED_DEFINITIONS, Statement, node
+from memvasicek.proofs_check.language.statement import DERIVED_DEFINITIONS, Statement, node
+from memvasicek.proofs_check.prover.domains import Empty, domain_of
 
 _KAPPA = sp.Symbol("kappa")  # the strike is exp(kappa), so that conditions on its log are linear
 

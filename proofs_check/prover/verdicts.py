@@ -11,18 +11,18 @@ from functools import lru_cache
 
 import sympy as sp
 
-from memvasicek.proofs_check.algebra.field import Layout, Restart
-from memvasicek.proofs_check.algebra.fraction import Undecidable, Undefined
-from memvasicek.proofs_check.algebra.ordered import NONNEGATIVE, POSITIVE
-from memvasicek.proofs_check.algebra.translate import Translator
-from memvasicek.proofs_check.domain import Domain, Empty, Unsolved, domain_of
-from memvasicek.proofs_check.sampling import (
+from memvasicek.proofs_check.language.statement import COUNTER, Statement
+from memvasicek.proofs_check.prover.algebra.field import Layout, Restart
+from memvasicek.proofs_check.prover.algebra.fraction import Undecidable, Undefined
+from memvasicek.proofs_check.prover.algebra.ordered import NONNEGATIVE, POSITIVE
+from memvasicek.proofs_check.prover.algebra.translate import Translator
+from memvasicek.proofs_check.prover.domains import Domain, Empty, Unsolved, domain_of
+from memvasicek.proofs_check.prover.sampling import (
     CONFIRMATIONS,
     Counterexample,
     confirmed,
     counterexample,
 )
-from memvasicek.proofs_check.statement import COUNTER, Statement
 
 _MOST_RESTARTS = 40
 _MOST_CASES = 64

@@ -1,0 +1,1 @@
+"""Verdicts on statements, by exact algebra and by ball arithmetic."""
