@@ -8,8 +8,8 @@ import numpy as np
 
 from memvasicek import fit_many
 from memvasicek.cli.workers import executor_for
-from memvasicek.files.curves import Hints, read_curves
-from memvasicek.files.maturities import name_of
+from memvasicek.files.curves.maturities import name_of
+from memvasicek.files.curves.reader import Hints, read_curves
 from memvasicek.numerics.evaluators.backend import cores
 from memvasicek.numerics.fitting.diagnostics import count_by_kind, long_run_deviation
 from memvasicek.numerics.whole_files import write_text

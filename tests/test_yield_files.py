@@ -9,9 +9,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from memvasicek.files.curves import Hints, read_curves
+from memvasicek.files.curves.maturities import parse_label
+from memvasicek.files.curves.reader import Hints, read_curves
 from memvasicek.files.dates import parse_date
-from memvasicek.files.maturities import parse_label
 
 YEARS = [0.25, 1, 2, 5, 10, 30]
 CELLS = ["-0.12", "0", "0.41", "1.05", "1.62", "2.3"]

@@ -10,13 +10,13 @@ import typer
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
-from memvasicek.files.maturities import name_of, parse_label
+from memvasicek.files.curves.maturities import name_of, parse_label
 from memvasicek.files.tables import as_csv, as_json
 from memvasicek.numerics.reference.exact import double
 from memvasicek.numerics.whole_files import write_bytes
 
 if TYPE_CHECKING:
-    from memvasicek.files.curves import Curves
+    from memvasicek.files.curves.reader import Curves
     from memvasicek.numerics.fitting.result import Fit
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -134,7 +134,7 @@ def fit(
     json: AsJson = False,
 ) -> Status:
     """Fit the model to yield curves, and compare it with Vasicek's."""
-    from memvasicek.files.curves import Hints, read_curves
+    from memvasicek.files.curves.reader import Hints, read_curves
     from memvasicek.numerics.fitting import least_squares, ranges, result
     from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
     from memvasicek.reporting import fit_tables

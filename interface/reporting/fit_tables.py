@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterator, Sequence
 
-from memvasicek.files.maturities import name_of
+from memvasicek.files.curves.maturities import name_of
 from memvasicek.numerics.fitting.diagnostics import count_by_kind
 from memvasicek.numerics.fitting.ranges import NAMES
 from memvasicek.numerics.fitting.result import Fit

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from memvasicek.files.curves.maturities import Label, parse_label, unit_named
 from memvasicek.files.dates import is_date
-from memvasicek.files.maturities import Label, parse_label, unit_named
 from memvasicek.files.sheets import Row, Sheet
 
 _HEAD = 40  # rows in which to look for a header

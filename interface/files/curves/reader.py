@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from memvasicek.files.curve_layouts import Cell, Layout, Series, find_layout
+from memvasicek.files.curves.layouts import Cell, Layout, Series, find_layout
+from memvasicek.files.curves.maturities import name_of
 from memvasicek.files.dates import Order, order_of, parse_date
-from memvasicek.files.maturities import name_of
 from memvasicek.files.sheets import read_sheets
 
 UNITS = {"percent": 2, "decimal": 0, "bp": 4}  # the power of ten that each is scaled by

@@ -1,0 +1,1 @@
+"""Reading yield curves, however their publisher laid them out."""
