@@ -1,1 +1,1 @@
-"""Formulas to source text, one module a target."""
+"""Formulas to source text, one folder a target."""

@@ -3,7 +3,10 @@
 import sys
 from pathlib import Path
 
-from memvasicek.codegen import arb_target, mpmath_target, numpy_target, vector_target
+from memvasicek.codegen.targets.arb import printer as arb_target
+from memvasicek.codegen.targets.mpmath import printer as mpmath_target
+from memvasicek.codegen.targets.numpy import printer as numpy_target
+from memvasicek.codegen.targets.vector import printer as vector_target
 from memvasicek.derivations.stable.bonds import PAPER_FUNCTIONS
 from memvasicek.derivations.stable.catalogue import AUXILIARY, QUANTITIES, with_gradients
 

@@ -4,8 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from memvasicek.codegen import jax_target, mpmath_target, numpy_target, source
-from memvasicek.codegen.languages import JAVASCRIPT, RUST, C
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.targets.c.printer import C
+from memvasicek.codegen.targets.javascript.printer import JAVASCRIPT
+from memvasicek.codegen.targets.jax import printer as jax_target
+from memvasicek.codegen.targets.mpmath import printer as mpmath_target
+from memvasicek.codegen.targets.numpy import printer as numpy_target
+from memvasicek.codegen.targets.rust.printer import RUST
 from memvasicek.derivations.stable.catalogue import with_gradients
 from memvasicek.derivations.stable.program import Routine
 

@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from support import ROOT
 
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.calculus import integral
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from memvasicek.codegen import source
+from memvasicek.codegen.printing import source
 from memvasicek.derivations.stable.program import (
     Call,
     Let,

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import sympy as sp
 
-from memvasicek.codegen.python_source import PythonPrinter, packed
-from memvasicek.codegen.source import indented
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing.python_source import PythonPrinter, packed
+from memvasicek.codegen.printing.source import indented
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.stable.program import (
     Let,
     Polynomial,

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import jinja2
 import sympy as sp
 
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.stable import series
 from memvasicek.derivations.stable.gradients import DIRECTIONS
 from memvasicek.derivations.stable.program import (
@@ -24,7 +25,7 @@ from memvasicek.derivations.stable.program import (
 )
 
 _TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("memvasicek.codegen"),
+    loader=jinja2.FileSystemLoader(sorted(Path(__file__).parents[1].glob("**/templates"))),
     undefined=jinja2.StrictUndefined,
     keep_trailing_newline=True,
     trim_blocks=True,

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from memvasicek.codegen import source
-from memvasicek.codegen.numpy_target import NumpyPrinter
-from memvasicek.codegen.python_source import packed
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.python_source import packed
+from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.targets.numpy.printer import NumpyPrinter
 from memvasicek.derivations.stable.black_formula import black, black_slopes
 from memvasicek.derivations.stable.program import Regimes, Routine, reads, with_callees
 

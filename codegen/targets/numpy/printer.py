@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from memvasicek.codegen import source
-from memvasicek.codegen.python_source import PythonPrinter, declared, packed
-from memvasicek.codegen.source import indented
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.python_source import PythonPrinter, declared, packed
+from memvasicek.codegen.printing.source import indented
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.stable.program import (
     Let,
     Regimes,

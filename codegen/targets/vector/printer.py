@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from memvasicek.codegen import source
-from memvasicek.codegen.flatten import STEADY, Flat, coefficients, horner
-from memvasicek.codegen.source import listed
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.source import listed
+from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.targets.vector.flatten import STEADY, Flat, coefficients, horner
 from memvasicek.derivations.stable.program import Routine, with_callees
 
 _SYNTAX = Syntax(

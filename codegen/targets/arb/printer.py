@@ -5,9 +5,9 @@ It shares no formula with the stable forms, and so is an independent check on th
 
 import sympy as sp
 
-from memvasicek.codegen import source
-from memvasicek.codegen.source import indented, listed
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.source import indented, listed
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.black import option_price
 from memvasicek.derivations.closed_forms import Branch
 from memvasicek.derivations.functions import DERIVED, Derived, Pi

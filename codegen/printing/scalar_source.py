@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from memvasicek.codegen import source
-from memvasicek.codegen.source import indented, listed
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.source import indented, listed
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.stable.program import (
     Call,
     Let,
@@ -18,6 +18,13 @@ from memvasicek.derivations.stable.program import (
     reads,
     with_callees,
 )
+
+BRACE_FORMATS = {
+    "integer": "{}.0",
+    "fraction": "{}.0 / {}.0",
+    "if_less": "({} < {} ? {} : {})",
+    "nonnegative": "nonnegative({})",
+}
 
 
 @dataclass(frozen=True)

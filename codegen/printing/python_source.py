@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from memvasicek.codegen import source
-from memvasicek.codegen.source import indented, listed
-from memvasicek.codegen.syntax import Syntax
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.source import indented, listed
+from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.stable.program import (
     Call,
     Let,

@@ -1,0 +1,1 @@
+"""What the targets' printers share."""

@@ -1,0 +1,1 @@
+"""One folder a target, each with its printer and its templates."""
