@@ -1,1 +1,1 @@
-"""Evidence for the claims that are not one typed statement: computed checks, and programs' paths."""
+"""Evidence that is not one typed statement: computed checks, and the paths through programs."""
