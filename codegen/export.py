@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from memvasicek.codegen.offered import GRADIENTS, VALUES
 from memvasicek.codegen.printing import source
 from memvasicek.codegen.targets.c.printer import C
 from memvasicek.codegen.targets.javascript.printer import JAVASCRIPT
@@ -11,7 +12,6 @@ from memvasicek.codegen.targets.jax import printer as jax_target
 from memvasicek.codegen.targets.mpmath import printer as mpmath_target
 from memvasicek.codegen.targets.numpy import printer as numpy_target
 from memvasicek.codegen.targets.rust.printer import RUST
-from memvasicek.derivations.stable.catalogue import with_gradients
 from memvasicek.derivations.stable.program import Routine
 
 
@@ -43,7 +43,7 @@ TARGETS = {
     ),
 }
 
-FUNCTIONS = {routine.name: routine for routine in with_gradients()}
+FUNCTIONS = {routine.name: routine for routine in VALUES + GRADIENTS}
 
 
 def exported_files(

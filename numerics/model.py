@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays, side_of
-from memvasicek.numerics.evaluators.backend import KERNELS, QUANTITIES
+from memvasicek.numerics.evaluators.backend import KERNELS
+from memvasicek.numerics.quantities import BOUNDS
 
 if TYPE_CHECKING:
     import datetime
@@ -136,10 +137,8 @@ class Model:
         """
         from memvasicek.numerics.evaluators.generated import numpy_evaluator
 
-        if quantity not in QUANTITIES:
-            raise ValueError(
-                f"quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r:.60}"
-            )
+        if quantity not in BOUNDS:
+            raise ValueError(f"quantity must be one of {', '.join(BOUNDS)}, not {quantity!r:.60}")
         call = inspect.signature(getattr(self, quantity)).bind(*arguments, **named)
         kind = {"kind": call.arguments.pop("kind")} if "kind" in call.arguments else {}
         values = self._as_arrays(call.arguments)

@@ -23,6 +23,7 @@ from memvasicek.derivations.stable.program import (
     walk,
     writes,
 )
+from memvasicek.numerics.quantities import BOUNDS, GRADIENT_TOLERANCE
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(sorted(Path(__file__).parents[1].glob("**/templates"))),
@@ -34,6 +35,7 @@ _TEMPLATES = jinja2.Environment(
 
 
 _TEMPLATES.globals |= {"version": version("memvasicek"), "directions": list(map(str, DIRECTIONS))}
+_TEMPLATES.globals |= {"bounds": BOUNDS, "gradient_tolerance": GRADIENT_TOLERANCE}
 _TEMPLATES.filters["prefixed"] = lambda text, mark: "\n".join(
     (mark + line).rstrip() for line in text.strip().splitlines()
 )

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from memvasicek.files.sheets import Row, Sheet, read_sheets
 from memvasicek.numerics.domain import PARAMETERS, DomainError
-from memvasicek.numerics.quantities import INPUTS, PUBLIC, QUANTITIES, canonical
+from memvasicek.numerics.quantities import BOUNDS, INPUTS, PUBLIC, QUANTITIES, canonical
 
 FORMAT_VERSION = 1
 MOST_ROWS = 100_000
 
-_KNOWN = (*INPUTS, *PUBLIC, "bond_option", "quantity", "kind", "value", "format_version")
+_KNOWN = (*INPUTS, *PUBLIC, *BOUNDS, "quantity", "kind", "value", "format_version")
 _SPELLINGS = {"σ": "sigma", "result": "value", "short_rate": "rate", "r": "rate"}
 _BY_LETTERS = {name.replace("_", ""): name for name in _KNOWN} | {
     other.replace("_", ""): name for other, name in _SPELLINGS.items()
@@ -68,7 +68,7 @@ class PointTable:
 
     def result_columns(self) -> list[str]:
         """The columns that are named after a quantity."""
-        return [name for name in self.columns if name in (*PUBLIC, "bond_option")]
+        return [name for name in self.columns if name in (*PUBLIC, *BOUNDS)]
 
     def ignored_columns(self) -> list[str]:
         """The headings that have no meaning here."""

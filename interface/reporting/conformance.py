@@ -14,10 +14,9 @@ from flint import arb, fmpq
 
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
-from memvasicek.numerics.quantities import exact_inputs
 from memvasicek.numerics.reference import balls
 from memvasicek.numerics.reference.certified import reference
-from memvasicek.numerics.reference.exact import exact
+from memvasicek.numerics.reference.exact import exact, exact_inputs
 from memvasicek.numerics.reference.regimes import regime
 
 FORMAT_VERSION = 1

@@ -7,8 +7,9 @@ from fractions import Fraction
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.quantities import INPUTS, OPTIONAL, PUBLIC, QUANTITIES, exact_inputs
+from memvasicek.numerics.quantities import INPUTS, OPTIONAL, PUBLIC, QUANTITIES
 from memvasicek.numerics.reference.certified import reference
+from memvasicek.numerics.reference.exact import exact_inputs
 from memvasicek.numerics.reference.regimes import regime, standard_points
 
 Record = dict[str, str]
@@ -85,9 +86,7 @@ def _wide_columns(table: PointTable, flags: Mapping[str, str]) -> list[str]:
     """The table's own result columns, or else every quantity that its inputs are enough for."""
     known = {*table.columns, *flags, *OPTIONAL}
     enough = [
-        name
-        for name, (parameters, arguments) in PUBLIC.items()
-        if known >= {*parameters, *arguments}
+        name for name, record in PUBLIC.items() if known >= {*record.parameters, *record.arguments}
     ]
     return table.result_columns() or enough or ["bond_price"]
 

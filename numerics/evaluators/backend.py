@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from memvasicek.numerics.quantities import BOUNDS
+
 _PIECE = 1 << 16  # fewer elements than this do not repay waking a thread
 _MOST_THREADS = 256
-QUANTITIES = ("bond_price", "zero_yield", "forward_rate", "option_variance", "bond_option")
 
 
 class Kernel(NamedTuple):
@@ -112,7 +113,7 @@ def use(name: str) -> None:
         raise ValueError(
             f"MEMVASICEK_BACKEND = {name!r} is not available here: use {', '.join(choices)}"
         )
-    for key in QUANTITIES:
+    for key in BOUNDS:
         if name == "numpy":
             KERNELS[key] = Kernel(name, partial(_by_numpy, key), lambda *_: None)
         else:

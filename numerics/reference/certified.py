@@ -13,9 +13,10 @@ from flint import arb, fmpq
 from memvasicek.numerics.domain import as_count
 from memvasicek.numerics.evaluators.generated import mpmath_evaluator
 from memvasicek.numerics.parallel import in_order
-from memvasicek.numerics.quantities import canonical, exact_inputs
+from memvasicek.numerics.quantities import QUANTITIES, canonical
 from memvasicek.numerics.reference import balls
 from memvasicek.numerics.reference.enclosures import enclose
+from memvasicek.numerics.reference.exact import exact_inputs
 
 MOST_DIGITS = 10_000
 _GUARD_BITS = [64 << n for n in range(11)]
@@ -98,8 +99,9 @@ def _at_point(digits: int, point: Mapping[str, Any]) -> Reference:
 
 def _cross_check(name: str, exact: Mapping[str, Fraction], ball: arb, bits: int) -> None:
     """The mpmath evaluator uses other formulas and other arithmetic, and must agree."""
-    kind = {"kind": name} if name in ("call", "put") else {}
-    function = getattr(mpmath_evaluator, "bond_option" if kind else name)
+    record = QUANTITIES[name]
+    kind = {"kind": record.kind} if record.kind else {}
+    function = getattr(mpmath_evaluator, record.routine)
     second = function(**exact, **kind, prec=bits, guess=balls.to_mpf(ball))
     # mpmath cannot tell so small a remainder of cancellation from zero.
     is_hidden = not second and abs(ball) < arb((1, -1500))

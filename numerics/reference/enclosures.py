@@ -1,6 +1,7 @@
 """Rigorous enclosures of each quantity at exact inputs, from the generated Arb evaluator."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from flint import arb, fmpq
 
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators.generated import arb_evaluator
+from memvasicek.numerics.quantities import QUANTITIES
 from memvasicek.numerics.reference import exponential_sums
 
 _Form = Callable[..., Any]  # a closed form that waits for its `exp`
@@ -21,39 +23,37 @@ def _ball(form: _Form) -> arb:
     return ball
 
 
-def _form(name: str, x: Mapping[str, fmpq], *arguments: str) -> _Form:
-    return partial(getattr(arb_evaluator, name), *(x[key] for key in (*PARAMETERS, *arguments)))
+@dataclass(frozen=True)
+class _Point:
+    """The `ExactPoint` that the registry's records ask for their enclosures."""
+
+    inputs: Mapping[str, fmpq]
+
+    @property
+    def is_at_maturity(self) -> bool:
+        return bool(self.inputs["maturity"] == self.inputs["t"])
+
+    def _form(self, function: str, *arguments: str) -> _Form:
+        values = (self.inputs[name] for name in (*PARAMETERS, *arguments))
+        return partial(getattr(arb_evaluator, function), *values)
+
+    def ball(self, function: str, *arguments: str) -> arb:
+        return _ball(self._form(function, *arguments))
+
+    def option(self, side: int) -> arb:
+        strike = self.inputs["strike"]
+        bond = self._form("logP", "t", "maturity", "rate", "memory")
+        discount = self._form("logP", "t", "expiry", "rate", "memory")
+        variance = self.ball("Sigma2", "t", "expiry", "maturity")
+        if not variance.is_zero():
+            spread = variance.sqrt()
+            return arb(arb_evaluator.black(_ball(bond), _ball(discount), strike, spread, side))
+        # With no variance the option is worth its payoff, which may be exactly 0.
+        moneyness = _ball(lambda exp: bond(exp=exp) - discount(exp=exp)) - arb(strike).log()
+        payoff = side * moneyness.expm1() * strike * _ball(discount).exp()
+        return arb(0) if side * moneyness <= 0 else payoff
 
 
-def _option(x: Mapping[str, fmpq], side: int) -> arb:
-    bond, discount = (
-        _form("logP", x, "t", end, "rate", "memory") for end in ("maturity", "expiry")
-    )
-    variance = _ball(_form("Sigma2", x, "t", "expiry", "maturity"))
-    if not variance.is_zero():
-        return arb(
-            arb_evaluator.black(_ball(bond), _ball(discount), x["strike"], variance.sqrt(), side)
-        )
-    moneyness = _ball(lambda exp: bond(exp=exp) - discount(exp=exp)) - arb(x["strike"]).log()
-    payoff = side * moneyness.expm1() * x["strike"] * _ball(discount).exp()
-    return arb(0) if side * moneyness <= 0 else payoff
-
-
-def enclose(quantity: str, x: Mapping[str, fmpq]) -> arb:
+def enclose(quantity: str, inputs: Mapping[str, fmpq]) -> arb:
     """A ball that contains the quantity, at the working precision."""
-    state = ("t", "maturity", "rate", "memory")
-    match quantity:
-        case "bond_price":
-            return _ball(_form("logP", x, *state)).exp()
-        case "zero_yield" if x["maturity"] != x["t"]:
-            return _ball(_form("Y", x, *state))
-        case "zero_yield" | "forward_rate":
-            return _ball(_form("f", x, *state))
-        case "option_variance":
-            return _ball(_form("Sigma2", x, "t", "expiry", "maturity"))
-        case "call" | "put":
-            return _option(x, 1 if quantity == "call" else -1)
-        case "l" | "m":
-            return _ball(_form(quantity, x, "t"))
-        case _:
-            return _ball(_form(quantity, x, "t", "maturity"))
+    return arb(QUANTITIES[quantity].enclosure(_Point(inputs)))

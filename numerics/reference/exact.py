@@ -3,11 +3,13 @@
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from memvasicek.numerics.domain import DomainError
+from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers
+from memvasicek.numerics.quantities import OPTIONAL, QUANTITIES
 
 MOST_CHARACTERS = 1200
 MOST_EXPONENT = 400  # of ten; every double is within it
@@ -27,6 +29,26 @@ def exact(name: str, value: object) -> Fraction:
     if number.denominator.bit_length() > _MOST_BITS:
         raise DomainError(name, f"{name} has more than {_MOST_BITS} bits")
     return number
+
+
+def exact_inputs(quantity: str, given: Mapping[str, object]) -> dict[str, Fraction]:
+    """The five parameters and the quantity's arguments, in order, exact and checked."""
+    record = QUANTITIES[quantity]
+    names = (*PARAMETERS, *record.arguments)
+    for name in given:
+        if name not in names:
+            raise DomainError(name, f"{quantity} takes no {name}; it takes {', '.join(names)}")
+    needed = (*record.parameters, *record.arguments)
+    missing = [name for name in needed if name not in (*given, *OPTIONAL)]
+    if missing:
+        raise DomainError(missing[0], f"{quantity} needs a value for {', '.join(missing)}")
+    values = {name: exact(name, value) for name, value in given.items()}
+    # A parameter that was left out has no effect, so any admissible value will do.
+    if "q" not in values:
+        values["q"] = 1 + abs(values.get("p", Fraction(0)))
+    values = {name: values.get(name, Fraction(0)) for name in names}
+    check_numbers(values, {name: f"{given.get(name, 0)!s:.60}" for name in names})
+    return values
 
 
 def double(name: str, text: str) -> float:

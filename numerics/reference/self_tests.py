@@ -7,14 +7,13 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.quantities import PUBLIC
+from memvasicek.numerics.quantities import GRADIENT_TOLERANCE, PUBLIC
 from memvasicek.numerics.reference import balls
 from memvasicek.numerics.reference.bounds import allowed_error
 from memvasicek.numerics.reference.certified import reference
 from memvasicek.numerics.reference.regimes import standard_points
 
 DIRECTIONS = ("rate", "memory", *PARAMETERS)
-GRADIENT_TOLERANCE = 1e-10  # of the largest component
 
 _STEP = Fraction(1, 2**200)
 _DIGITS = 40
@@ -49,7 +48,7 @@ def _slopes(quantity: str, x: Mapping[str, float]) -> list[arb]:
 def case(quantity: str, point: Mapping[str, float], of_gradient: bool) -> Case:
     """The case for a quantity, or for its gradient, at a point."""
     x = {name: point[name] for name in (*PARAMETERS, *PUBLIC[quantity].arguments)}
-    function, kind = ("bond_option", quantity) if quantity in ("call", "put") else (quantity, "")
+    function, kind = PUBLIC[quantity].routine, PUBLIC[quantity].kind
     if not of_gradient:
         expected = str(reference(quantity, _DIGITS, kind=None, **x))
         return Case(function, list(x.values()), kind, [expected], float(allowed_error(quantity, x)))
@@ -63,7 +62,7 @@ def case(quantity: str, point: Mapping[str, float], of_gradient: bool) -> Case:
 def cases(functions: Sequence[str]) -> Iterator[Case]:
     """Values at every standard point, and gradients at every third."""
     for quantity in PUBLIC:
-        function = "bond_option" if quantity in ("call", "put") else quantity
+        function = PUBLIC[quantity].routine
         wanted = function in functions, f"{function}_gradient" in functions
         for index, (_, inputs) in enumerate(standard_points([quantity]) if any(wanted) else ()):
             point = {name: float(text) for name, text in inputs.items()}

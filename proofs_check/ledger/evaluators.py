@@ -11,9 +11,9 @@ from memvasicek.derivations.black import Phi
 from memvasicek.derivations.stable import mills, series
 from memvasicek.derivations.stable.black_formula import black_slopes
 from memvasicek.derivations.stable.black_formula import mills as mills_routine
-from memvasicek.derivations.stable.bonds import PAPER_FUNCTIONS
-from memvasicek.derivations.stable.catalogue import AUXILIARY, QUANTITIES
+from memvasicek.derivations.stable.catalogue import AUXILIARY, ROUTINES
 from memvasicek.derivations.stable.program import Call, Regimes, Routine, Series, walk, with_callees
+from memvasicek.numerics.quantities import QUANTITIES
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
 from memvasicek.proofs_check.evidence.approximations import judge_mills, judge_series
 from memvasicek.proofs_check.evidence.obligations import obligations
@@ -102,8 +102,10 @@ def _claims(routine: Routine) -> Iterator[Claim]:
     )
 
 
+_OFFERED = [ROUTINES[record.routine] for record in QUANTITIES.values()]
+
 CLAIMS = tuple(
     claim
-    for routine in with_callees([*QUANTITIES, black_slopes, *AUXILIARY, *PAPER_FUNCTIONS])
+    for routine in with_callees([*_OFFERED, black_slopes, *AUXILIARY])
     for claim in _claims(routine)
 )

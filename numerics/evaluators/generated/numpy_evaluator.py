@@ -11,13 +11,13 @@ exp(-(p + q) t) times the paper's u(t), and 0 at t = 0.
 Domain: b >= 0, sigma >= 0, q > 0, p > -q, 0 <= t <= expiry <= maturity, strike > 0, all finite.
 Each boundary gives its limit.
 
-Error bounds, where eps = 2^-52, tau = maturity - t, and `scale` is the sum of the absolute values
-of the four terms of log P (those in a, rate, memory and sigma^2):
+Error bounds, absolute, where eps = 2^-52, tau = maturity - t, and `scale` is the sum of the
+absolute values of the four terms of log P (those in a, rate, memory and sigma^2):
 
-    bond_price        16 eps (1 + scale), relative
+    bond_price        16 eps (1 + scale) bond_price
     zero_yield        16 eps scale / tau
     forward_rate      16 eps (1 + b tau) times the sum of the absolute values of its four terms
-    option_variance   1e-12, relative
+    option_variance   1e-12 option_variance
     bond_option       64 eps (1 + scale) (call + put + bond_price)
 
 They are tested, not proved, and hold short of overflow and underflow. A gradient is tested to
