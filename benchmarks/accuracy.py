@@ -12,12 +12,12 @@ import printed
 import QuantLib as ql
 
 from memvasicek import Model
+from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators import backend
 from memvasicek.numerics.quantities import EPS, PUBLIC
 from memvasicek.numerics.reference.bounds import allowed_error, certified
 from memvasicek.numerics.reference.regimes import regime, standard_points
-from memvasicek.numerics.whole_files import write_text
 from memvasicek.reporting.drawing import BLUE, GREEN, GREY, ORANGE, as_svg, panels
 
 Point = dict[str, float]

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from memvasicek import Bond, BondOption, Model, MonteCarlo, price
+from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.pde.solver import Problem
-from memvasicek.numerics.whole_files import write_text
 from memvasicek.reporting.drawing import BLUE, GREY, ORANGE, as_svg, panels
 
 SEEDS = 30

@@ -10,9 +10,9 @@ from memvasicek import fit_many
 from memvasicek.cli.workers import executor_for
 from memvasicek.files.curves.maturities import name_of
 from memvasicek.files.curves.reader import Hints, read_curves
+from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.evaluators.backend import cores
 from memvasicek.numerics.fitting.diagnostics import count_by_kind, long_run_deviation
-from memvasicek.numerics.whole_files import write_text
 from memvasicek.reporting.drawing import as_svg
 from memvasicek.reporting.fit_figures import history
 

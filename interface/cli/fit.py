@@ -12,8 +12,8 @@ from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.curves.maturities import name_of, parse_label
 from memvasicek.files.tables import as_csv, as_json
+from memvasicek.files.whole_files import write_bytes
 from memvasicek.numerics.reference.exact import double
-from memvasicek.numerics.whole_files import write_bytes
 
 if TYPE_CHECKING:
     from memvasicek.files.curves.reader import Curves

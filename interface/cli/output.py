@@ -14,7 +14,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
-from memvasicek.numerics.whole_files import write_text
+from memvasicek.files.whole_files import write_text
 
 _Item = TypeVar("_Item")
 

@@ -10,8 +10,8 @@ from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import executor_for
 from memvasicek.files.tables import as_json
+from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.evaluators.backend import cores
-from memvasicek.numerics.whole_files import write_text
 
 _DEFAULT_FOLDER = Path("memvasicek-report")
 

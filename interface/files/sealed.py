@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from memvasicek.numerics.whole_files import write_text
+from memvasicek.files.whole_files import write_text
 
 
 def _checksum(text: str) -> str:

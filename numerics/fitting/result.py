@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.domain import PARAMETERS, as_number, as_real
 from memvasicek.numerics.fitting.quotes import CONVENTIONS
 from memvasicek.numerics.fitting.ranges import NAMES
 from memvasicek.numerics.model import Model
-from memvasicek.numerics.whole_files import write_text
 
 FORMAT_VERSION = 1
 MOST_BYTES = 200_000_000

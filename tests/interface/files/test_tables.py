@@ -13,7 +13,7 @@ from support import BOND, ROOT, evaluate, flags
 
 from memvasicek.files import text as text_files
 from memvasicek.files.numerals import NumberStyle
-from memvasicek.numerics.whole_files import write_text
+from memvasicek.files.whole_files import write_text
 
 PLAIN = "a,b,sigma,p,q,maturity,rate\n0.12,1.9,0.35,0.034,0.12,1,0.025\n"
 PRICE = "0.96070751670713981471"
