@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.domain import DomainError, as_real
 from memvasicek.numerics.fitting import ranges
 from memvasicek.numerics.fitting.diagnostics import warnings_for
@@ -18,7 +19,6 @@ from memvasicek.numerics.fitting.ranges import Limits
 from memvasicek.numerics.fitting.result import Fit
 from memvasicek.numerics.fitting.search import Search, zero_yield_search
 from memvasicek.numerics.parallel import in_order
-from memvasicek.numerics.pricing.dynamics import Array
 
 MOST_MATURITIES = 500
 LONGEST = 200.0  # years

@@ -20,9 +20,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.evaluators.backend import KERNELS
 from memvasicek.numerics.fitting.ranges import Limits, Range
-from memvasicek.numerics.pricing.dynamics import Array
 
 # A column this close to the span of the others could fit only their rounding errors.
 _DEPENDENT = 1e-8

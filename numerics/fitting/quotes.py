@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from memvasicek.numerics.pricing.dynamics import Array
+from memvasicek.numerics.arrays import Array
 
 DESCRIPTIONS = {"zero": "continuously compounded zero yields", "par": "semi-annual par yields"}
 

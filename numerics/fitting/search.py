@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.fitting.projection import Projector, columns, q_range
 from memvasicek.numerics.fitting.ranges import Limits
-from memvasicek.numerics.pricing.dynamics import Array
 
 _SPACING = 0.16  # of the grid
 _MOST_STARTS = 16

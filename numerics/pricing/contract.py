@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from memvasicek.numerics.pricing.dynamics import Array
+from memvasicek.numerics.arrays import Array
 
 Flows = tuple[tuple[float, float], ...]  # (date, amount), by date
 

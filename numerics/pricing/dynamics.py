@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import expm
 
-Array = NDArray[np.float64]
+from memvasicek.numerics.arrays import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, roots_hermitenorm
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.evaluators.generated.numpy_evaluator import option_covariance
 from memvasicek.numerics.model import Model
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, Flows
-from memvasicek.numerics.pricing.dynamics import Array, State
+from memvasicek.numerics.pricing.dynamics import State
 from memvasicek.numerics.pricing.quadrature import cell_moments
 
 _REACH = 12.0  # standard deviations

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.domain import (
     PARAMETERS,
     DomainError,
@@ -15,7 +16,7 @@ from memvasicek.numerics.domain import (
     as_times,
 )
 from memvasicek.numerics.evaluators.generated import numpy_evaluator
-from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.monte_carlo.paths import ExactPaths, generator
 
 MOST_TIMES = 100_000

@@ -12,9 +12,9 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.domain import DomainError, as_number, as_times, side_of
 from memvasicek.numerics.pricing.contract import Contract, Exercise, Flows
-from memvasicek.numerics.pricing.dynamics import Array
 
 MOST_DATES = 1200
 SAME_DATE = 1e-9  # years; dates this close differ only by rounding

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.parallel import in_order
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise
-from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.monte_carlo.paths import ExactPaths, antithetic, generator
 
 _BATCH = 1 << 13  # antithetic pairs at a time

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State, Transition
+from memvasicek.numerics.arrays import Array
+from memvasicek.numerics.pricing.dynamics import Dynamics, State, Transition
 
 Normals = Callable[[int], Array]  # so many rows of standard normals, with a column for each path
 

@@ -21,7 +21,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from memvasicek.numerics.pricing.dynamics import Array, Dynamics
+from memvasicek.numerics.arrays import Array
+from memvasicek.numerics.pricing.dynamics import Dynamics
 
 
 class Axes(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgtsv
 
-from memvasicek.numerics.pricing.dynamics import Array
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.pricing.pde.frame import Frame
 from memvasicek.numerics.pricing.quadrature import cell_moments
 

@@ -6,8 +6,9 @@ from itertools import count
 
 import numpy as np
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, Flows
-from memvasicek.numerics.pricing.dynamics import Array, Dynamics, State
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.pde.frame import Frame
 from memvasicek.numerics.pricing.pde.grid import Grid
 
