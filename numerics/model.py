@@ -4,27 +4,49 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays, side_of
 from memvasicek.numerics.evaluators.backend import KERNELS
 from memvasicek.numerics.quantities import BOUNDS
 
-if TYPE_CHECKING:
-    import datetime
-    from os import PathLike
-
-    from memvasicek.numerics.evaluators.generated.numpy_evaluator import Gradient
-    from memvasicek.numerics.pricing.histories import Paths
-
 Real: TypeAlias = Any  # a float, or an array of floats with the broadcast shape of the arguments
 
 
+class Gradient(NamedTuple):
+    """A quantity's partial derivatives in the state (`rate`, `memory`) and in the parameters.
+
+    Each of `a`, `b`, `sigma`, `p` and `q` is moved with the state and the other four held fixed.
+    """
+
+    rate: Real
+    memory: Real
+    a: Real
+    b: Real
+    sigma: Real
+    p: Real
+    q: Real
+
+
+class Paths(NamedTuple):
+    """Simulated paths of `rate`, `memory` and `discount`: a row a path, a column a time.
+
+    `times` are in years. `discount` is exp(-integral of the rate since t).
+    """
+
+    times: Array
+    rate: Array
+    memory: Array
+    discount: Array
+
+
+# Users see `memvasicek.Model`, which adds `load` to this class and shares its docstring.
 @dataclass(frozen=True, eq=False)
-class Model:
+class BaseModel:
     """The Vasicek-type short rate model with memory, dr = (a - b r) dt + sigma dZ.
 
     The domain is b >= 0, sigma >= 0, q > 0 and p > -q; p = 0 is the classical model. Times are
@@ -55,14 +77,14 @@ class Model:
         object.__setattr__(self, "_parameters", (self.a, self.b, self.sigma, self.p, self.q))
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Model):
+        if not isinstance(other, BaseModel):
             return NotImplemented
         return all(map(np.array_equal, self._parameters, other._parameters))
 
     def __hash__(self) -> int:
         return hash(tuple(tuple(np.ravel(value).tolist()) for value in self._parameters))
 
-    def __reduce__(self) -> tuple[type["Model"], tuple[Real, ...]]:
+    def __reduce__(self) -> tuple[type["BaseModel"], tuple[Real, ...]]:
         return type(self), self._parameters
 
     def bond_price(
@@ -127,7 +149,7 @@ class Model:
             memory=memory,
         )
 
-    def sensitivities(self, quantity: str, *arguments: ArrayLike, **named: Any) -> "Gradient":
+    def sensitivities(self, quantity: str, *arguments: ArrayLike, **named: Any) -> Gradient:
         """A quantity's derivatives in `rate`, `memory`, a, b, sigma, p and q, as named fields.
 
         `quantity` names one of the five methods above, and the other arguments are that method's.
@@ -144,7 +166,7 @@ class Model:
         values = self._as_arrays(call.arguments)
         check_arrays({"t": np.zeros(())} | values)
         found = getattr(numpy_evaluator, f"{quantity}_gradient")(**values, **kind)
-        return numpy_evaluator.Gradient(*(x if x.ndim else float(x) for x in found))
+        return Gradient(*(x if x.ndim else float(x) for x in found))
 
     def simulate(
         self,
@@ -154,11 +176,11 @@ class Model:
         t: float = 0.0,
         memory: float = 0.0,
         seed: int = 0,
-    ) -> "Paths":
+    ) -> Paths:
         """Independent paths from the state at t. They are exact in law at any spacing."""
         from memvasicek.numerics.pricing import histories
 
-        return histories.simulate(self._parameters, times, rate, paths, t, memory, seed)
+        return Paths(*histories.simulate(self._parameters, times, rate, paths, t, memory, seed))
 
     def memory_from_history(self, times: ArrayLike, rates: ArrayLike, memory: float = 0.0) -> float:
         """`memory` at the last time, from observed short rates, by Lemma 5.1.
@@ -169,15 +191,6 @@ class Model:
         from memvasicek.numerics.pricing import histories
 
         return histories.memory_from_history(self._parameters, times, rates, memory)
-
-    @classmethod
-    def load(
-        cls, path: "str | PathLike[str]", date: "str | datetime.date | None" = None
-    ) -> "Model":
-        """The model of a saved fit: the date's, or the latest. `Fit.load` gives the rate too."""
-        from memvasicek.numerics.fitting.result import Fit
-
-        return Fit.load(path, date).model
 
     def memory_from_u(self, u: ArrayLike, t: ArrayLike) -> Real:
         """`memory` from the paper's state u(t)."""

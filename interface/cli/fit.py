@@ -10,14 +10,16 @@ import typer
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
+from memvasicek.files import saved_fits
 from memvasicek.files.curves.maturities import name_of, parse_label
+from memvasicek.files.dates import iso_date, nearest_dates
 from memvasicek.files.tables import as_csv, as_json
 from memvasicek.files.whole_files import write_bytes
 from memvasicek.numerics.reference.exact import double
 
 if TYPE_CHECKING:
     from memvasicek.files.curves.reader import Curves
-    from memvasicek.numerics.fitting.result import Fit
+    from memvasicek.numerics.fitting.result import BaseFit
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -67,8 +69,6 @@ def _at_maturities(curves: "Curves", wanted: str) -> "Curves":
 
 def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[int]:
     """The rows to fit."""
-    from memvasicek.numerics.fitting.result import as_date, nearest
-
     counts = np.isfinite(curves.yields).sum(axis=1)
     usable = [int(n) for n in np.flatnonzero(counts >= needed)]
     if not usable:
@@ -81,7 +81,7 @@ def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[
         if not every and usable[-1] + 1 < len(counts):
             output.note(f"The days after {curves.dates[usable[-1]]} have too few quotes.")
         return list(range(len(counts))) if every else usable[-1:]
-    wanted = as_date(date)
+    wanted = iso_date(date)
     if rows := [n for n in usable if curves.dates[n] == wanted]:
         return rows
     count = counts[curves.dates.index(wanted)] if wanted in curves.dates else 0
@@ -90,7 +90,7 @@ def _rows(curves: "Curves", needed: int, date: str | None, every: bool) -> list[
         if count
         else f"there is no curve for {wanted}"
     )
-    raise ValueError(problem + nearest(wanted, (curves.dates[n] for n in usable)))
+    raise ValueError(f"{problem}; {nearest_dates(wanted, (curves.dates[n] for n in usable))}")
 
 
 def fit(
@@ -135,7 +135,7 @@ def fit(
 ) -> Status:
     """Fit the model to yield curves, and compare it with Vasicek's."""
     from memvasicek.files.curves.reader import Hints, read_curves
-    from memvasicek.numerics.fitting import least_squares, ranges, result
+    from memvasicek.numerics.fitting import least_squares, ranges
     from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
     from memvasicek.reporting import fit_tables
 
@@ -171,8 +171,10 @@ def fit(
 
     def saved(as_table: bool) -> str:
         if as_table:
-            return as_csv([fit_tables.flat_record(each) for each in fits], result.FORMAT_VERSION)
-        return as_json(result.document(fits) | {"skipped": skipped})
+            return as_csv(
+                [fit_tables.flat_record(each) for each in fits], saved_fits.FORMAT_VERSION
+            )
+        return as_json(saved_fits.document(fits) | {"skipped": skipped})
 
     if out:
         output.deliver(saved(as_table=out.suffix.lower() == ".csv"), out)
@@ -191,7 +193,7 @@ def fit(
     return Status.SUCCESS
 
 
-def _print(found: "Fit") -> None:
+def _print(found: "BaseFit") -> None:
     from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
     from memvasicek.reporting import fit_tables
 
@@ -201,7 +203,7 @@ def _print(found: "Fit") -> None:
     output.table(headings, fit_tables.residual_rows(found))
 
 
-def _draw(fits: "list[Fit]", path: Path) -> None:
+def _draw(fits: "list[BaseFit]", path: Path) -> None:
     from memvasicek.reporting import drawing, fit_figures
 
     first = fits[0]

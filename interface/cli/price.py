@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from memvasicek import Fit, Model
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.tables import as_json
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.model import Model
 from memvasicek.numerics.reference.exact import double
 
 if TYPE_CHECKING:
@@ -121,8 +121,6 @@ def _model_and_rate(
 ) -> tuple[Model, float]:
     """Flags take the place of what a saved fit says."""
     if fit:
-        from memvasicek.numerics.fitting.result import Fit
-
         saved = Fit.load(fit, date)
         given = saved.parameters | given
         for warning in saved.warnings:

@@ -84,3 +84,22 @@ def order_of(cells: Iterable[str], source: str) -> Order:
             "Give --date-order dmy or mdy"
         )
     return "dmy" if day_first >= month_first else "mdy"
+
+
+def iso_date(date: object) -> datetime.date:
+    """A date that a user names: a date object, or text in the form YYYY-MM-DD."""
+    try:
+        return datetime.datetime.fromisoformat(str(date).strip()).date()
+    except ValueError:
+        raise ValueError(f"the date {date!r:.40} is not a date in the form YYYY-MM-DD") from None
+
+
+def nearest_dates(wanted: datetime.date, dates: Iterable[datetime.date | None]) -> str:
+    """A hint for an error message: which of `dates` lie just before and just after `wanted`."""
+    known = sorted(date for date in dates if date)
+    before = [date for date in known if date < wanted]
+    after = [date for date in known if date > wanted]
+    neighbours = before[-1:] + after[:1]
+    if not neighbours:
+        return "it has no dates"
+    return f"the nearest: {' and '.join(map(str, neighbours))}"

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from memvasicek.numerics.fitting.quotes import DESCRIPTIONS
-from memvasicek.numerics.fitting.result import Fit
+from memvasicek.numerics.fitting.result import BaseFit
 from memvasicek.reporting.drawing import BLUE, GREEN, ORANGE, panels
 
 _STYLES = ((BLUE, "-", "o"), (ORANGE, "--", "s"), (GREEN, ":", "^"))
 
 
-def curves(fits: Mapping[str, Fit], title: str) -> Figure:
+def curves(fits: Mapping[str, BaseFit], title: str) -> Figure:
     """The curves and their residuals. The square-root axis gives the short maturities room."""
     figure, (levels, residuals) = panels(3.0, 1.5)
     first = next(iter(fits.values()))
@@ -44,7 +44,7 @@ def curves(fits: Mapping[str, Fit], title: str) -> Figure:
     return figure
 
 
-def history(fits: Sequence[Fit]) -> Figure:
+def history(fits: Sequence[BaseFit]) -> Figure:
     """The error on each day."""
     figure, (axes,) = panels(3.4)
     dates = np.array([fit.date for fit in fits], dtype="datetime64[D]")

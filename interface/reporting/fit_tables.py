@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from memvasicek.files.curves.maturities import name_of
 from memvasicek.numerics.fitting.diagnostics import count_by_kind
 from memvasicek.numerics.fitting.ranges import NAMES
-from memvasicek.numerics.fitting.result import Fit
+from memvasicek.numerics.fitting.result import BaseFit
 
 _CLASSICAL = ("a", "b", "sigma", "rate")
 
 
-def _vasicek(fit: Fit) -> Fit:
+def _vasicek(fit: BaseFit) -> BaseFit:
     assert fit.vasicek is not None
     return fit.vasicek
 
 
-def parameter_rows(fit: Fit) -> Iterator[list[str]]:
+def parameter_rows(fit: BaseFit) -> Iterator[list[str]]:
     """The parameters and the error, with memory and without."""
     for name in NAMES:
         classical = f"{_vasicek(fit).parameters[name]:.8g}" if name in _CLASSICAL else ""
@@ -24,7 +24,7 @@ def parameter_rows(fit: Fit) -> Iterator[list[str]]:
     yield ["RMSE, bp", f"{fit.rmse_bp:.2f}", f"{_vasicek(fit).rmse_bp:.2f}"]
 
 
-def residual_rows(fit: Fit) -> Iterator[list[str]]:
+def residual_rows(fit: BaseFit) -> Iterator[list[str]]:
     """Each quote, its fitted value, and both models' residuals."""
     columns = fit.maturities, fit.yields, fit.residuals_bp, _vasicek(fit).residuals_bp
     for years, quoted, ours, theirs in zip(*columns, strict=True):
@@ -32,7 +32,7 @@ def residual_rows(fit: Fit) -> Iterator[list[str]]:
         yield [name_of(years), *levels, f"{ours:+.2f}", f"{theirs:+.2f}"]
 
 
-def flat_record(fit: Fit) -> dict[str, object]:
+def flat_record(fit: BaseFit) -> dict[str, object]:
     """One row of a table of fits."""
     return {
         "date": fit.date or "",
@@ -46,7 +46,7 @@ def flat_record(fit: Fit) -> dict[str, object]:
     }
 
 
-def overview(fits: Sequence[Fit]) -> Iterator[str]:
+def overview(fits: Sequence[BaseFit]) -> Iterator[str]:
     """A few lines on many fits."""
     ours, theirs = (
         statistics.median(x.rmse_bp for x in each) for each in (fits, map(_vasicek, fits))

@@ -8,15 +8,15 @@ import numpy as np
 
 from memvasicek.numerics.fitting.quotes import CONVENTIONS
 from memvasicek.numerics.fitting.ranges import Limits
-from memvasicek.numerics.fitting.result import Fit
-from memvasicek.numerics.model import Model
+from memvasicek.numerics.fitting.result import BaseFit
+from memvasicek.numerics.model import BaseModel
 
 PLAUSIBLE = (0.001, 0.10)  # the short rate's long-run standard deviation
 _QUOTE_NOISE_BP = 1 / math.sqrt(12)  # from rounding to a basis point
 _SCALES = {"a": 0.01, "rate": 0.01}  # a smaller standard error than this is never poor
 
 
-def long_run_deviation(model: Model) -> float:
+def long_run_deviation(model: BaseModel) -> float:
     """Of the short rate: that of the yield of a very short bond, very far ahead."""
     if model.b == 0:
         return math.inf if model.sigma else 0.0
@@ -24,7 +24,7 @@ def long_run_deviation(model: Model) -> float:
     return math.sqrt(model.option_variance(expiry, expiry + length)) / length
 
 
-def _on_bounds(fit: Fit, limits: Limits) -> Iterator[str]:
+def _on_bounds(fit: BaseFit, limits: Limits) -> Iterator[str]:
     values = {name: fit.parameters[name] for name in limits.free}
     if fit.parameters["sigma"] and limits.k[0] < limits.k[1] and {"p", "q"} & values.keys():
         values["k"] = fit.parameters["p"] + fit.parameters["q"]
@@ -33,7 +33,7 @@ def _on_bounds(fit: Fit, limits: Limits) -> Iterator[str]:
             yield f"{name.replace('k', 'p + q')} = {value:.6g}"
 
 
-def _poorly_determined(fit: Fit, limits: Limits) -> list[str]:
+def _poorly_determined(fit: BaseFit, limits: Limits) -> list[str]:
     """The parameters whose standard error, by the usual linearisation, exceeds their size."""
     convention, free = CONVENTIONS[fit.quote](np.array(fit.maturities)), limits.free
     by = fit.model.sensitivities("zero_yield", convention.dates, fit.rate)
@@ -47,7 +47,7 @@ def _poorly_determined(fit: Fit, limits: Limits) -> list[str]:
     return [name for name, error in zip(free, errors, strict=True) if error > 1]
 
 
-def warnings_for(fit: Fit, limits: Limits) -> tuple[str, ...]:
+def warnings_for(fit: BaseFit, limits: Limits) -> tuple[str, ...]:
     """Each warning starts with fixed words that say its kind."""
     found = []
     if bound := list(_on_bounds(fit, limits)):
@@ -63,6 +63,6 @@ def warnings_for(fit: Fit, limits: Limits) -> tuple[str, ...]:
     return tuple(found)
 
 
-def count_by_kind(fits: Iterable[Fit]) -> Counter[str]:
+def count_by_kind(fits: Iterable[BaseFit]) -> Counter[str]:
     """How many of the fits have each kind of warning."""
     return Counter(text.partition(":")[0] for fit in fits for text in fit.warnings)

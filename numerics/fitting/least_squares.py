@@ -1,22 +1,20 @@
 """Fitting the model to yield curves by least squares."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.domain import DomainError, as_real
-from memvasicek.numerics.fitting import ranges
 from memvasicek.numerics.fitting.diagnostics import warnings_for
 from memvasicek.numerics.fitting.quotes import CONVENTIONS, ParQuotes
 from memvasicek.numerics.fitting.ranges import Limits
-from memvasicek.numerics.fitting.result import Fit
+from memvasicek.numerics.fitting.result import BaseFit
 from memvasicek.numerics.fitting.search import Search, zero_yield_search
 from memvasicek.numerics.parallel import in_order
 
@@ -28,12 +26,10 @@ _TOGETHER = 32  # curves that descend at once
 _MOST_COUPON_DATES = 2000
 _MOST_LINEARISATIONS = 8
 
-Bounds = Mapping[str, tuple[float | None, float | None]]
 
-
-def _par_fit(limits: Limits, maturities: tuple[float, ...], yields: tuple[float, ...]) -> Fit:
+def _par_fit(limits: Limits, maturities: tuple[float, ...], yields: tuple[float, ...]) -> BaseFit:
     """Par yields are nearly linear in zero yields. Linearise them about the last fit."""
-    convention, fits = ParQuotes(np.array(maturities)), list[Fit]()
+    convention, fits = ParQuotes(np.array(maturities)), list[BaseFit]()
     if convention.dates.size > _MOST_COUPON_DATES:
         raise DomainError(
             "maturities", f"these bonds have more than {_MOST_COUPON_DATES} coupon dates"
@@ -43,22 +39,24 @@ def _par_fit(limits: Limits, maturities: tuple[float, ...], yields: tuple[float,
         slopes = convention.slopes(zero_yields)
         target = np.array(yields) - convention.quotes(zero_yields) + slopes @ zero_yields
         (parameters,) = Search(limits, tuple(convention.dates), slopes).minima(target[None])
-        fits.append(Fit(parameters, maturities, yields, "par"))
+        fits.append(BaseFit(parameters, maturities, yields, "par"))
         if fits[1:] and not fits[-1].rmse_bp < fits[-2].rmse_bp * (1 - 1e-5):
             break
         zero_yields = fits[-1].model.zero_yield(convention.dates, fits[-1].rate)
     return min(fits, key=lambda fit: fit.rmse_bp)
 
 
-def _fits(limits: Limits, quote: str, maturities: tuple[float, ...], curves: Array) -> list[Fit]:
+def _fits(
+    limits: Limits, quote: str, maturities: tuple[float, ...], curves: Array
+) -> list[BaseFit]:
     rows = [tuple(row) for row in curves.tolist()]
     if quote == "par":
         return [_par_fit(limits, maturities, row) for row in rows]
     minima = zero_yield_search(limits, maturities).minima(curves)
-    return [Fit(found, maturities, row) for found, row in zip(minima, rows, strict=True)]
+    return [BaseFit(found, maturities, row) for found, row in zip(minima, rows, strict=True)]
 
 
-def _fit_group(limits: Limits, quote: str, group: tuple[tuple[float, ...], Array]) -> list[Fit]:
+def _fit_group(limits: Limits, quote: str, group: tuple[tuple[float, ...], Array]) -> list[BaseFit]:
     pairs = zip(_fits(limits, quote, *group), _fits(limits.classical(), quote, *group), strict=True)
     return [
         replace(ours, vasicek=theirs, warnings=warnings_for(ours, limits)) for ours, theirs in pairs
@@ -95,7 +93,7 @@ def quotes_needed(limits: Limits) -> int:
 
 def each_fit(
     maturities: ArrayLike, curves: ArrayLike, limits: Limits, quote: str, executor: Executor | None
-) -> Iterator[Fit | None]:
+) -> Iterator[BaseFit | None]:
     """A fit for each row, or None if it has too few quotes. Any executor gets the same groups."""
     times, rows = _checked(maturities, as_real("yields", curves), quote)
     is_quoted = ~np.isnan(rows)
@@ -116,42 +114,10 @@ def each_fit(
     return (next(fits) if enough else None for enough in has_enough)
 
 
-def fit_many(
-    maturities: ArrayLike,
-    yields: ArrayLike,
-    *,
-    quote: Literal["zero", "par"] = "zero",
-    fix: Mapping[str, float] | None = None,
-    bounds: Bounds | None = None,
-    paper_domain: bool = False,
-    executor: Executor | None = None,
-) -> Sequence[Fit | None]:
-    """`fit` for each row of `yields`. A row with too few quotes gives None."""
-    limits = ranges.limits(fix or {}, bounds or {}, paper_domain)
-    return list(each_fit(maturities, yields, limits, quote, executor))
-
-
-def fit(
-    maturities: ArrayLike,
-    yields: ArrayLike,
-    *,
-    quote: Literal["zero", "par"] = "zero",
-    fix: Mapping[str, float] | None = None,
-    bounds: Bounds | None = None,
-    paper_domain: bool = False,
-) -> Fit:
-    """The parameters and short rate with the least squared error, by a deterministic global search.
-
-    Maturities are in years and yields are decimals; NaN is a missing quote. b, q and p + q range
-    from 1e-4 to 50. `fix` and `bounds` are keyed by a, b, sigma, p, q or rate. With `paper_domain`,
-    a and the rate are not negative. Read the result's `warnings` before pricing with it.
-
-    >>> yields = [0.030, 0.032, 0.034, 0.038, 0.041, 0.043]
-    >>> found = fit([0.25, 1, 2, 5, 10, 20], yields, fix={"sigma": 0.01})
-    >>> found.rmse_bp < found.vasicek.rmse_bp < 2
-    True
-    """
-    limits = ranges.limits(fix or {}, bounds or {}, paper_domain)
+def fit_curve(
+    maturities: ArrayLike, yields: ArrayLike, limits: Limits, quote: str = "zero"
+) -> BaseFit:
+    """The fit of one curve. Too few quotes are an error."""
     curve = as_real("yields", yields)
     (found,) = each_fit(maturities, curve[None], limits, quote, None)
     if found is None:

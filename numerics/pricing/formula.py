@@ -14,7 +14,7 @@ from scipy.special import ndtr, roots_hermitenorm
 
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.evaluators.generated.numpy_evaluator import option_covariance
-from memvasicek.numerics.model import Model
+from memvasicek.numerics.model import BaseModel
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, Flows
 from memvasicek.numerics.pricing.dynamics import State
 from memvasicek.numerics.pricing.quadrature import cell_moments
@@ -32,23 +32,23 @@ def obstacle(contract: Contract) -> str:
     return ""
 
 
-def _discounted(model: Model, flows: Flows, state: State) -> tuple[Array, Array]:
+def _discounted(model: BaseModel, flows: Flows, state: State) -> tuple[Array, Array]:
     """The dates of some flows, and their values today."""
     dates, amounts = np.reshape(flows, (-1, 2)).T
     return dates, amounts * model.bond_price(dates, *state)
 
 
-def _rounding(model: Model, flows: Flows, state: State) -> float:
+def _rounding(model: BaseModel, flows: Flows, state: State) -> float:
     """The evaluators' error bound. With these signs the terms of log P add up to its scale."""
     dates, values = _discounted(model, flows, state)
-    adding = Model(-abs(model.a), model.b, model.sigma, model.p, model.q)
+    adding = BaseModel(-abs(model.a), model.b, model.sigma, model.p, model.q)
     yields = adding.zero_yield(
         dates, -abs(state.rate), state.t, math.copysign(state.memory, model.p)
     )
     return float(64 * _EPS * np.abs(values) @ (1 - yields * (dates - state.t)))
 
 
-def _loadings(model: Model, date: float, dates: Array, values: Array, t: float) -> Array:
+def _loadings(model: BaseModel, date: float, dates: Array, values: Array, t: float) -> Array:
     """Each log price's loadings on two standard normals. The first moves the underlying."""
     parameters = model.a, model.b, model.sigma, model.p, model.q
     variances, axes = np.linalg.eigh(option_covariance(*parameters, date, dates[:, None], dates, t))
@@ -94,7 +94,7 @@ def _function_of_bond(option: Exercise, forward: float, spread: float, cells: in
     return float(cell_moments(at, cells, 1e-11)[0].sum() * width / math.sqrt(2 * math.pi))
 
 
-def _option(model: Model, option: Exercise, state: State) -> tuple[float, float]:
+def _option(model: BaseModel, option: Exercise, state: State) -> tuple[float, float]:
     """The value, and the error of any quadrature."""
     dates, values = _discounted(model, option.flows, state)
     (_, cash), (maturity, face) = option.flows[0], option.flows[-1]
@@ -116,7 +116,7 @@ def _option(model: Model, option: Exercise, state: State) -> tuple[float, float]
     return fine, abs(fine - rough)
 
 
-def price(model: Model, contract: Contract, state: State) -> Estimate:
+def price(model: BaseModel, contract: Contract, state: State) -> Estimate:
     """The value, with the errors of rounding and of quadrature."""
     with np.errstate(over="ignore", invalid="ignore"):
         parts = [_option(model, option, state) for option in contract.options]

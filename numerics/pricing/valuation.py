@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, as_count, as_number, check_numbers
-from memvasicek.numerics.model import Model
+from memvasicek.numerics.model import BaseModel
 from memvasicek.numerics.pricing import formula
 from memvasicek.numerics.pricing.contract import Contract, Estimate
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
@@ -48,7 +48,7 @@ def _check_tolerance(tolerance: float) -> None:
         raise DomainError("tolerance", f"tolerance must be positive, not {tolerance}")
 
 
-def _dynamics(model: Model, contract: Contract, state: State) -> Dynamics:
+def _dynamics(model: BaseModel, contract: Contract, state: State) -> Dynamics:
     flows = sum((((each.date, 0.0), *each.flows) for each in contract.options), contract.flows)
     horizon = max((date for date, _ in flows), default=state.t) - state.t
     if (speed := max(model.b, model.q, model.p + model.q, 1.0) * horizon) > MOST_SPEED:
@@ -64,7 +64,7 @@ class Formula:
     name: ClassVar[str] = "formula"
     tolerance: ClassVar[None] = None
 
-    def _estimate(self, model: Model, contract: Contract, state: State) -> Estimate:
+    def _estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
         if reason := formula.obstacle(contract):
             raise ValueError(f"{reason}: use the PDE or Monte Carlo")
         return formula.price(model, contract, state)
@@ -80,7 +80,7 @@ class PDE:
     def __post_init__(self) -> None:
         _check_tolerance(self.tolerance)
 
-    def _estimate(self, model: Model, contract: Contract, state: State) -> Estimate:
+    def _estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
         return solver.price(_dynamics(model, contract, state), contract, state, self.tolerance)
 
 
@@ -105,7 +105,7 @@ class MonteCarlo:
         if self.tolerance is not None:
             _check_tolerance(self.tolerance)
 
-    def _estimate(self, model: Model, contract: Contract, state: State) -> Estimate:
+    def _estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
         problem = _dynamics(model, contract, state), contract, state, self.paths, self.seed
         return estimator.price(
             *problem, tolerance=self.tolerance, executor=self.executor, advance=self.progress
@@ -113,7 +113,7 @@ class MonteCarlo:
 
 
 def price(
-    model: Model,
+    model: BaseModel,
     instrument: Instrument,
     rate: float,
     t: float = 0.0,

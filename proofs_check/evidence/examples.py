@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.model import Model
+from memvasicek.numerics.model import BaseModel
 from memvasicek.numerics.pricing.contract import Contract, Estimate
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.instruments import Bond, BondOption
@@ -61,7 +61,7 @@ class Example(NamedTuple):
 
     def by_formula(self) -> float:
         """The price from the double-precision evaluator."""
-        model = Model(*(self.inputs[name] for name in PARAMETERS))
+        model = BaseModel(*(self.inputs[name] for name in PARAMETERS))
         arguments = {name: x for name, x in self.inputs.items() if name not in PARAMETERS}
         method = model.bond_option if "strike" in arguments else model.bond_price
         return float(method(**arguments))  # type: ignore[arg-type]

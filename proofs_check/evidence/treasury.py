@@ -13,9 +13,9 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from memvasicek.numerics.fitting.diagnostics import long_run_deviation
-from memvasicek.numerics.fitting.least_squares import fit
-from memvasicek.numerics.fitting.ranges import NAMES
-from memvasicek.numerics.fitting.result import Fit
+from memvasicek.numerics.fitting.least_squares import fit_curve
+from memvasicek.numerics.fitting.ranges import NAMES, limits
+from memvasicek.numerics.fitting.result import BaseFit
 from memvasicek.numerics.reference.balls import precision
 from memvasicek.numerics.reference.enclosures import enclose
 from memvasicek.proofs_check.prover.sampling import Counterexample
@@ -58,10 +58,10 @@ DAYS = (
 class Fits(NamedTuple):
     """The printed fit, the best that rounds to it, the best of all, and Vasicek's best."""
 
-    printed: Fit
-    unrounded: Fit
-    best: Fit
-    vasicek: Fit
+    printed: BaseFit
+    unrounded: BaseFit
+    best: BaseFit
+    vasicek: BaseFit
 
 
 @cache
@@ -73,10 +73,12 @@ def fits(day: Day) -> Fits:
         name: Decimal(5).scaleb(int(x.as_tuple().exponent) - 1) for name, x in printed.items()
     }
     box = {name: (float(x - halves[name]), float(x + halves[name])) for name, x in printed.items()}
-    best, date = fit(*curve, paper_domain=True), datetime.date.fromisoformat(day.date)
+    best = fit_curve(*curve, limits(fix={}, bounds={}, paper_domain=True))
+    unrounded = fit_curve(*curve, limits(fix={}, bounds=box, paper_domain=False))
+    date = datetime.date.fromisoformat(day.date)
     assert best.vasicek is not None
-    as_printed = Fit({name: float(x) for name, x in printed.items()}, *curve, date=date)
-    return Fits(as_printed, fit(*curve, bounds=box), best, best.vasicek)
+    as_printed = BaseFit({name: float(x) for name, x in printed.items()}, *curve, date=date)
+    return Fits(as_printed, unrounded, best, best.vasicek)
 
 
 def _certified_rmse(day: Day, parameters: str) -> arb:
@@ -98,7 +100,7 @@ def _certified_rmse(day: Day, parameters: str) -> arb:
         return 10_000 * (sum((gap * gap for gap in gaps), arb(0)) / len(gaps)).sqrt()
 
 
-def _short(found: Fit) -> str:
+def _short(found: BaseFit) -> str:
     return " ".join(f"{found.parameters[name]:.6g}" for name in NAMES)
 
 

@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -34,12 +33,14 @@ def test_python_examples(page):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize(
-    "name", ["model", "reference.certified", "pricing.valuation", "fitting.least_squares"]
-)
-def test_docstring_examples(name):
-    failed, attempted = doctest.testmod(import_module(f"memvasicek.numerics.{name}"))
-    assert attempted and not failed
+def test_docstring_examples():
+    public = {name: getattr(memvasicek, name) for name in memvasicek.__all__}
+    documented = [*public.values(), memvasicek.Model.__base__, memvasicek.Fit.__base__]
+    finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner(optionflags=FLAGS)
+    for each in documented:
+        for examples in finder.find(each, globs=public):
+            runner.run(examples)
+    assert runner.tries >= 10 and not runner.failures
 
 
 @having("```console")
