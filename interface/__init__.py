@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from memvasicek.numerics.pricing.valuation import PDE, Formula, MonteCarlo, Price, price
     from memvasicek.numerics.reference.certified import Reference, reference, reference_many
 
+__version__ = "0.1.0"
+
 __all__ = [
     "PDE",
     "Bond",
@@ -255,7 +257,7 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]
 
 
 _name_pickles()

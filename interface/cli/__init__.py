@@ -4,11 +4,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from memvasicek import __version__
 from memvasicek.cli.check import check
 from memvasicek.cli.conform import conform
 from memvasicek.cli.export import export
@@ -41,7 +41,7 @@ def _overview(
     Exit status: 0 success, 1 a check failed, 2 bad input, 3 undecided.
     """
     if show_version:
-        print(f"memvasicek {version('memvasicek')} (backend: {backend.describe()})")
+        print(f"memvasicek {__version__} (backend: {backend.describe()})")
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
