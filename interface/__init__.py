@@ -24,8 +24,9 @@ from memvasicek.numerics.model import BaseModel
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from memvasicek.numerics.pricing.engines import PDE, Formula, MonteCarlo
     from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
-    from memvasicek.numerics.pricing.valuation import PDE, Formula, MonteCarlo, Price, price
+    from memvasicek.numerics.pricing.valuation import Price, price
     from memvasicek.numerics.reference.certified import Reference, reference, reference_many
 
 __version__ = "0.1.0"
@@ -57,8 +58,9 @@ _MODULES = {
     "numerics.model": ("Gradient", "Paths"),
     "numerics.reference.balls": ("Decimals",),
     "numerics.reference.certified": ("Reference", "reference", "reference_many"),
+    "numerics.pricing.engines": ("PDE", "Formula", "MonteCarlo"),
     "numerics.pricing.instruments": ("Bond", "BondOption", "CapFloor", "Payoff", "Swaption"),
-    "numerics.pricing.valuation": ("PDE", "Formula", "MonteCarlo", "Price", "price"),
+    "numerics.pricing.valuation": ("Price", "price"),
 }
 
 

@@ -36,7 +36,7 @@ class Kind(StrEnum):
     SWAPTION = "swaption"
 
 
-class Engine(StrEnum):
+class EngineName(StrEnum):
     """The engines."""
 
     FORMULA = "formula"
@@ -170,7 +170,9 @@ def price(
     ] = False,
     exercise: Annotated[str | None, _term("A swaption's exercise dates, such as 1,2.")] = None,
     fixing: Annotated[float | None, _term("The rate of a cap's running period.")] = None,
-    engine: Annotated[Engine | None, typer.Option(help="By default formula, or else pde.")] = None,
+    engine: Annotated[
+        EngineName | None, typer.Option(help="By default formula, or else pde.")
+    ] = None,
     tolerance: Annotated[
         float | None, typer.Option(help="Relative error; 1e-4 for the PDE by default.")
     ] = None,
@@ -181,7 +183,7 @@ def price(
     json: AsJson = False,
 ) -> Status:
     """Price an instrument of face value 1, by formula, PDE or Monte Carlo. Times are in years."""
-    from memvasicek.numerics.pricing import formula, valuation
+    from memvasicek.numerics.pricing import engines, valuation
     from memvasicek.numerics.pricing.monte_carlo import estimator
 
     numbers = dict(zip((*PARAMETERS, "rate"), (a, b, sigma, p, q, rate), strict=True))
@@ -195,16 +197,16 @@ def price(
         {name: x for name, x in numbers.items() if x is not None}, fit, date
     )
 
-    possible = list(Engine)[bool(formula.obstacle(priced.contract(t))) : -1]
-    simulation = valuation.MonteCarlo(paths, seed, tolerance)  # type: ignore[arg-type]
+    possible = list(EngineName)[bool(engines.Formula().obstacle(priced.contract(t))) : -1]
+    simulation = engines.MonteCarlo(paths, seed, tolerance)  # type: ignore[arg-type]
     found: list[Price] = []
     with warnings.catch_warnings(action="ignore"):  # each is in its result
-        for name in possible if engine == Engine.ALL else [engine or possible[0]]:
-            if name != Engine.MONTE_CARLO:
+        for name in possible if engine == EngineName.ALL else [engine or possible[0]]:
+            if name != EngineName.MONTE_CARLO:
                 chosen = (
-                    valuation.PDE(tolerance or valuation.PDE.tolerance)
-                    if name == Engine.PDE
-                    else valuation.Formula()
+                    engines.PDE(tolerance or engines.PDE.tolerance)
+                    if name == EngineName.PDE
+                    else engines.Formula()
                 )
                 found.append(valuation.price(model, priced, rate, t, memory, chosen))
                 continue

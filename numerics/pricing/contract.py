@@ -43,6 +43,7 @@ class Estimate(NamedTuple):
     value: float
     error: float
     doubt: str = ""
+    is_lower_bound: bool = False
 
     def meets(self, tolerance: float) -> bool:
         """Whether the relative error is within the tolerance. 1e-15 of the face value always is."""

@@ -23,15 +23,6 @@ _REACH = 12.0  # standard deviations
 _EPS = 2.0**-52
 
 
-def obstacle(contract: Contract) -> str:
-    """Why the contract has no formula, if it has none."""
-    if contract.is_bermudan:
-        return "a Bermudan swaption has no formula"
-    if any(not option.flows for option in contract.options):
-        return "a payoff of the rate and the memory has no formula"
-    return ""
-
-
 def _discounted(model: BaseModel, flows: Flows, state: State) -> tuple[Array, Array]:
     """The dates of some flows, and their values today."""
     dates, amounts = np.reshape(flows, (-1, 2)).T

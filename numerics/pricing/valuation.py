@@ -1,23 +1,14 @@
-"""`price`, and the engines that it can use."""
+"""`price`, and its result."""
 
 import math
 import warnings
-from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import ClassVar
 
-from memvasicek.numerics.domain import PARAMETERS, DomainError, as_count, as_number, check_numbers
+from memvasicek.numerics.domain import PARAMETERS, DomainError, as_number, check_numbers
 from memvasicek.numerics.model import BaseModel
-from memvasicek.numerics.pricing import formula
-from memvasicek.numerics.pricing.contract import Contract, Estimate
-from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.dynamics import State
+from memvasicek.numerics.pricing.engines import Engine, default_engine
 from memvasicek.numerics.pricing.instruments import Instrument
-from memvasicek.numerics.pricing.monte_carlo import estimator
-from memvasicek.numerics.pricing.pde import solver
-
-MOST_PATHS = 10**12
-MOST_SPEED = 1e6  # the fastest rate times the time to the last payment, for the numerical engines
 
 
 @dataclass(frozen=True)
@@ -43,82 +34,13 @@ class Price:
         return self.value
 
 
-def _check_tolerance(tolerance: float) -> None:
-    if not as_number("tolerance", tolerance) > 0:
-        raise DomainError("tolerance", f"tolerance must be positive, not {tolerance}")
-
-
-def _dynamics(model: BaseModel, contract: Contract, state: State) -> Dynamics:
-    flows = sum((((each.date, 0.0), *each.flows) for each in contract.options), contract.flows)
-    horizon = max((date for date, _ in flows), default=state.t) - state.t
-    if (speed := max(model.b, model.q, model.p + model.q, 1.0) * horizon) > MOST_SPEED:
-        limit = f"max(b, q, p + q, 1) times the time to the last payment is at most {MOST_SPEED:g}"
-        raise ValueError(f"the PDE and Monte Carlo need that {limit}, but it is {speed:g}")
-    return Dynamics(*(getattr(model, name) for name in PARAMETERS))
-
-
-@dataclass(frozen=True)
-class Formula:
-    """Closed forms, and a one-dimensional integral for coupon-bond options and swaptions."""
-
-    name: ClassVar[str] = "formula"
-    tolerance: ClassVar[None] = None
-
-    def _estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
-        if reason := formula.obstacle(contract):
-            raise ValueError(f"{reason}: use the PDE or Monte Carlo")
-        return formula.price(model, contract, state)
-
-
-@dataclass(frozen=True)
-class PDE:
-    """Finite differences, refined until Richardson's estimate meets a relative tolerance."""
-
-    name: ClassVar[str] = "pde"
-    tolerance: float = 1e-4
-
-    def __post_init__(self) -> None:
-        _check_tolerance(self.tolerance)
-
-    def _estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
-        return solver.price(_dynamics(model, contract, state), contract, state, self.tolerance)
-
-
-@dataclass(frozen=True)
-class MonteCarlo:
-    """Exact steps on antithetic paths. One seed gives one result, on any executor or none.
-
-    With a `tolerance` it stops early, once the relative standard error meets it. `progress` is
-    called after every 262,144 paths.
-    """
-
-    name: ClassVar[str] = "monte-carlo"
-    paths: int = 1_000_000
-    seed: int = 0
-    tolerance: float | None = None
-    executor: Executor | None = None
-    progress: Callable[[], None] | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "paths", as_count("paths", self.paths, 4, MOST_PATHS))
-        object.__setattr__(self, "seed", as_count("seed", self.seed, 0, 2**64))
-        if self.tolerance is not None:
-            _check_tolerance(self.tolerance)
-
-    def _estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
-        problem = _dynamics(model, contract, state), contract, state, self.paths, self.seed
-        return estimator.price(
-            *problem, tolerance=self.tolerance, executor=self.executor, advance=self.progress
-        )
-
-
 def price(
     model: BaseModel,
     instrument: Instrument,
     rate: float,
     t: float = 0.0,
     memory: float = 0.0,
-    engine: Formula | PDE | MonteCarlo | None = None,
+    engine: Engine | None = None,
 ) -> Price:
     """An instrument's value at time t: by formula if there is one, and otherwise by the PDE.
 
@@ -134,12 +56,15 @@ def price(
     state = State(as_number("rate", rate), as_number("t", t), as_number("memory", memory))
     check_numbers({"t": state.t}, {"t": str(t)})
     contract = instrument.contract(state.t)
-    engine = engine or (PDE() if formula.obstacle(contract) else Formula())
-    if not isinstance(engine, Formula | PDE | MonteCarlo):
+    engine = engine or default_engine(contract)
+    if not isinstance(engine, Engine):
         raise DomainError(
-            "engine", f"engine must be Formula(), PDE() or MonteCarlo(), not {engine!r:.60}"
+            "engine", f"engine must be an engine, such as PDE() or MonteCarlo(), not {engine!r:.60}"
         )
-    value, error, warning = estimate = engine._estimate(model, contract, state)
+    if reason := engine.obstacle(contract):
+        raise ValueError(reason)
+    estimate = engine.estimate(model, contract, state)
+    value, error, warning = estimate.value, estimate.error, estimate.doubt
     if not math.isfinite(value + error):
         raise OverflowError(
             f"the {engine.name} engine overflowed: the price is beyond a double's range"
@@ -150,5 +75,4 @@ def price(
         )
     if warning:
         warnings.warn(f"{engine.name}: {warning}", RuntimeWarning, stacklevel=2)
-    is_bound = contract.is_bermudan and isinstance(engine, MonteCarlo)
-    return Price(float(value), float(error), engine.name, warning, is_bound)
+    return Price(float(value), float(error), engine.name, warning, estimate.is_lower_bound)

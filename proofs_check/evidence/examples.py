@@ -97,7 +97,7 @@ def compare(case: str, inputs: Mapping[str, str], engines: Example) -> list[dict
     results = {"formula, doubles": (engines.by_formula(), 1e-14), "PDE": engines.by_pde()[:2]}
     for name, scheme, count in _SCHEMES:
         state = State(engines.inputs["rate"])
-        value, error, _ = estimator.price(
+        value, error, *_ = estimator.price(
             engines.dynamics, engines.contract, state, count, _SEED, scheme=scheme
         )
         results[name] = value, _STANDARD_ERRORS * error

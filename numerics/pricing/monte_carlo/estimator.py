@@ -142,9 +142,8 @@ class Simulation:
             doubt = "the discount factor varies too widely for so few paths"
         elif variance and tally.paying < _FEWEST_PAYING:
             doubt = f"only {tally.paying} pairs of paths paid anything"
-        return Estimate(
-            tally.mean, math.sqrt(tally.squares / (tally.pairs * (tally.pairs - 1))), doubt
-        )
+        error = math.sqrt(tally.squares / (tally.pairs * (tally.pairs - 1)))
+        return Estimate(tally.mean, error, doubt, is_lower_bound=self.contract.is_bermudan)
 
 
 def price(
