@@ -6,10 +6,11 @@ and the greatest q allowed, the yield is
 
     a A + rate R + u1 V1 + u2 V2,    where u1, u2 >= 0 and u1 + u2 = sigma^2.
 
-That is least squares over a polyhedron. Its minimum is the best of the feasible minima of its
-faces, which are few enough to try them all.
+That is least squares in the coefficients (a, rate, u1, u2) over a polyhedron. Its minimum is the
+best of the feasible minima of its faces, which are few enough to try them all. SciPy's bounded
+solvers take one problem a call, and the search has thousands.
 
-Arrays have the quotes on their first axis and the candidates (b, k) on their last.
+Arrays have the candidates (b, k) on their last axis, and the quotes on the one before.
 """
 
 import itertools
@@ -27,68 +28,136 @@ from memvasicek.numerics.fitting.ranges import Limits, Range
 # A column this close to the span of the others could fit only their rounding errors.
 _DEPENDENT = 1e-8
 
+# The origin and the axes of the space of coefficients.
+_ORIGIN = np.zeros(4)
+_A, _RATE, _U1, _U2 = np.eye(4)
 
-def q_range(limits: Limits, k: Array) -> tuple[Array, Array]:
-    """The least and the greatest q for each k."""
+
+def _q_range(limits: Limits, k: Array) -> tuple[Array, Array]:
+    """The least and the greatest q that keep both q and p = k - q within their limits."""
     return np.clip(k - limits.p[1], *limits.q), np.clip(k - limits.p[0], *limits.q)
 
 
-def columns(limits: Limits, maturities: Array, b: Array, k: Array) -> Array:
-    """A, R, V1 and V2, from the ordinary evaluator."""
-    zero_yield, T = KERNELS["zero_yield"].arrays, maturities[:, None]
+def design_columns(limits: Limits, maturities: Array, b: Array, k: Array) -> Array:
+    """A, R, V1 and V2, as an array [4, maturity, candidate].
+
+    Each is the model's zero yield with one of a, the rate and sigma at 1 and the other two at 0.
+    """
+
+    def zero_yields(a: Any, b: Array, sigma: float, p: Any, q: Any, rate: Any) -> Any:
+        t = memory = 0.0
+        kernel = KERNELS["zero_yield"].arrays
+        values, _ = kernel(a, b, sigma, p, q, maturities[:, None], rate, t, memory)
+        return values
+
     # A and R depend on b alone, which takes few values on a grid.
-    speeds, where = np.unique(b, return_inverse=True)
-    a, rate = np.eye(2)[:, :, None, None]
-    drift = zero_yield(a, speeds, 0.0, 0.0, 1.0, T, rate, 0.0, 0.0)[0]
-    q = np.array(q_range(limits, k))[:, None]
-    noise = zero_yield(0.0, b, 1.0, k - q, q, T, 0.0, 0.0, 0.0)[0]
-    return np.concatenate([drift[:, :, where], noise])
+    distinct_b, index_of_b = np.unique(b, return_inverse=True)
+    one_then_zero, zero_then_one = np.eye(2)[:, :, None, None]
+    drift = zero_yields(one_then_zero, distinct_b, sigma=0.0, p=0.0, q=1.0, rate=zero_then_one)
+    extreme_q = np.array(_q_range(limits, k))[:, None]
+    variance = zero_yields(0.0, b, sigma=1.0, p=k - extreme_q, q=extreme_q, rate=0.0)
+    return np.concatenate([drift[:, :, index_of_b], variance])
+
+
+def model_parameters(limits: Limits, b: Array, k: Array, coefficients: Array) -> dict[str, float]:
+    """The parameters that one candidate and its coefficients (a, rate, u1, u2) stand for."""
+    a, rate, u1, u2 = coefficients
+    least, greatest = _q_range(limits, k)
+    if u1 and u2:
+        q = np.sqrt((u1 * least**2 + u2 * greatest**2) / (u1 + u2))
+    elif u1:
+        q = least
+    elif u2:
+        q = greatest
+    else:  # with sigma = 0 any q will do, and p = 0 is the plainest
+        q = np.clip(k, least, greatest)
+    # Rounding must not carry these past their bounds.
+    p = np.clip(k - q, *limits.p)
+    sigma = np.clip(np.sqrt(u1 + u2), *limits.sigma)
+    found = {"a": a, "b": b, "sigma": sigma, "p": p, "q": q, "rate": rate}
+    return {name: float(value) for name, value in found.items()}
 
 
 class _Face(NamedTuple):
-    """The points origin + directions @ x of (a, rate, u1, u2)."""
+    """The coefficients `origin` plus any combination of `directions`."""
 
     origin: Array
-    directions: Array
+    directions: tuple[Array, ...] = ()
+
+
+def _finite_ends(span: Range) -> list[float]:
+    return sorted({end for end in span if math.isfinite(end)})
+
+
+def _interval_faces(axis: Array, span: Range) -> list[_Face]:
+    """The faces of the range of a or of the rate: its inside, and its ends."""
+    inside = [_Face(_ORIGIN, (axis,))] if span[0] < span[1] else []
+    return inside + [_Face(end * axis) for end in _finite_ends(span)]
+
+
+def _variance_faces(limits: Limits) -> list[_Face]:
+    """The faces of the region of (u1, u2): a quadrant, cut off by the bounds on u1 + u2."""
+    faces = []
+    if limits.sigma[0] < limits.sigma[1]:
+        faces += [_Face(_ORIGIN, (_U1, _U2)), _Face(_ORIGIN, (_U1,)), _Face(_ORIGIN, (_U2,))]
+    for sigma in _finite_ends(limits.sigma):
+        faces.append(_Face(sigma**2 * _U1))
+        if sigma > 0:
+            faces += [_Face(sigma**2 * _U1, (_U2 - _U1,)), _Face(sigma**2 * _U2)]
+    if limits.q[0] == limits.q[1]:  # V2 is then V1, so u2 can stay 0
+        faces = [
+            face for face in faces if not any(x @ _U2 for x in (face.origin, *face.directions))
+        ]
+    return faces
 
 
 @lru_cache(maxsize=8)
 def _faces(limits: Limits) -> list[_Face]:
-    def ends(span: Range) -> list[float]:
-        return sorted({x for x in span if math.isfinite(x)})
-
-    a, rate, u1, u2 = np.eye(4)
-    nowhere = np.zeros(4)
-    choices = [
-        [(nowhere, [axis])] * (span[0] < span[1]) + [(x * axis, []) for x in ends(span)]
-        for axis, span in ((a, limits.a), (rate, limits.rate))
-    ]
-    noise = [(nowhere, [u1, u2]), (nowhere, [u1]), (nowhere, [u2])] * (
-        limits.sigma[0] < limits.sigma[1]
+    """The faces of the whole polyhedron, which is the product of those three regions."""
+    products = itertools.product(
+        _interval_faces(_A, limits.a), _interval_faces(_RATE, limits.rate), _variance_faces(limits)
     )
-    for sigma in ends(limits.sigma):
-        noise.append((sigma**2 * u1, []))
-        noise += [(sigma**2 * u1, [u2 - u1]), (sigma**2 * u2, [])] * (sigma > 0)
-    faces = []
-    for parts in itertools.product(*choices, noise):
-        directions = [direction for _, spanning in parts for direction in spanning]
-        if limits.q[0] < limits.q[1] or not (any(d[3] for d in directions) or parts[2][0][3]):
-            faces.append(
-                _Face(
-                    sum((origin for origin, _ in parts), nowhere), np.reshape(directions, (-1, 4))
-                )
-            )
-    return faces
+    return [
+        _Face(a.origin + rate.origin + u.origin, a.directions + rate.directions + u.directions)
+        for a, rate, u in products
+    ]
 
 
-def _combined(weights: Array, arrays: Array) -> Any:
-    """Most weights are 0 or 1, and the grid's arrays are large."""
-    terms = [x if w == 1 else w * x for w, x in zip(weights.tolist(), arrays, strict=True) if w]
+def _weighted_sum(weights: Array, columns: Array) -> Any:
+    """The sum of weight times column. Most weights are 0 or 1, and a grid's columns are large."""
+    terms = [
+        column if weight == 1 else weight * column
+        for weight, column in zip(weights.tolist(), columns, strict=True)
+        if weight
+    ]
     return sum(terms[1:], terms[0]) if terms else 0.0
 
 
 def _dot(x: Array, y: Array) -> Array:
+    """The inner product over the quotes, for each candidate."""
     return np.asarray(np.einsum("i...,i...->...", x, y))
+
+
+class _QRColumn(NamedTuple):
+    """One column of a QR factorisation, for each candidate."""
+
+    unit: Array  # the column of Q
+    above: list[Array]  # the column of R above the diagonal
+    diagonal: Array  # NaN if the column depends on the earlier ones
+
+
+def _orthogonalised(column: Array, earlier: list[_QRColumn]) -> _QRColumn:
+    """The next column of a QR factorisation, by Gram-Schmidt. A second pass mends the first."""
+    size = np.sqrt(_dot(column, column))
+    above = [np.zeros(column.shape[1:]) for _ in earlier]
+    for _ in range(2):
+        for n, other in enumerate(earlier):
+            component = _dot(other.unit, column)
+            column = column - component * other.unit
+            above[n] = above[n] + component
+    norm = np.sqrt(_dot(column, column))
+    norm = np.where(norm > _DEPENDENT * size, norm, np.nan)
+    return _QRColumn(column / norm, above, norm)
 
 
 class Solution(NamedTuple):
@@ -100,71 +169,77 @@ class Solution(NamedTuple):
 
 
 class Projector:
-    """The faces' orthogonal factorisations, which serve any number of curves."""
+    """The problems of many candidates, factorised face by face. It serves any number of curves."""
 
     def __init__(self, limits: Limits, columns: Array) -> None:
-        self._limits, self._columns = limits, columns
-        self._units: dict[bytes, tuple[Array, list[Array]]] = {}
-        self._faces = [
-            (
-                face,
-                _combined(face.origin, columns),
-                [self._unit(face.directions[: n + 1]) for n in range(len(face.directions))],
-            )
-            for face in _faces(limits)
-        ]
+        self._limits = limits
+        self._columns = columns
+        self._faces = _faces(limits)
+        self._quotes_at_origin = [_weighted_sum(face.origin, columns) for face in self._faces]
+        self._factorisations = self._factorise()
 
-    def _unit(self, directions: Array) -> tuple[Array, list[Array]]:
-        """Gram-Schmidt, twice, for the last direction. Faces that start alike share the work."""
-        key = directions.tobytes()
-        if key not in self._units:
-            column = _combined(directions[-1], self._columns)
-            earlier = [self._unit(directions[: n + 1])[0] for n in range(len(directions) - 1)]
-            size, r = np.sqrt(_dot(column, column)), [np.zeros(column.shape[1:]) for _ in earlier]
-            for _, (n, unit) in itertools.product(range(2), enumerate(earlier)):
-                share = _dot(unit, column)
-                column, r[n] = column - share * unit, r[n] + share
-            norm = np.sqrt(_dot(column, column))
-            norm = np.where(norm > _DEPENDENT * size, norm, np.nan)
-            self._units[key] = column / norm, [*r, norm]
-        return self._units[key]
+    def _factorise(self) -> list[list[_QRColumn]]:
+        """Each face's QR factorisation. Faces whose first directions agree share those columns."""
+        known: dict[bytes, _QRColumn] = {}
+        factorisations = []
+        for face in self._faces:
+            factors: list[_QRColumn] = []
+            directions_so_far = b""
+            for direction in face.directions:
+                directions_so_far += direction.tobytes()
+                if directions_so_far not in known:
+                    column = _weighted_sum(direction, self._columns)
+                    known[directions_so_far] = _orthogonalised(column, factors)
+                factors.append(known[directions_so_far])
+            factorisations.append(factors)
+        return factorisations
 
-    def _is_feasible(self, x: Array) -> Array:
-        limits, variance = self._limits, x[2] + x[3]
-        low, high = limits.sigma[0] ** 2 * (1 - 1e-12), limits.sigma[1] ** 2 * (1 + 1e-12)
-        inside = (x[2] >= 0) & (x[3] >= 0)  # false for NaN, which a dependent column spreads to all
-        for value, (least, most) in (
-            (x[0], limits.a),
-            (x[1], limits.rate),
-            (variance, (low, high)),
-        ):
+    def _is_feasible(self, coefficients: Array) -> Array:
+        a, rate, u1, u2 = coefficients
+        limits = self._limits
+        # On a bound of sigma, u1 + u2 is right only to rounding.
+        variances = limits.sigma[0] ** 2 * (1 - 1e-12), limits.sigma[1] ** 2 * (1 + 1e-12)
+        inside = (u1 >= 0) & (u2 >= 0)  # false for NaN, which a dependent column spreads to all
+        for value, (least, most) in ((a, limits.a), (rate, limits.rate), (u1 + u2, variances)):
             if math.isfinite(most) or math.isfinite(least):
                 inside &= (least <= value) & (value <= most)
         return np.asarray(inside)
 
-    def _candidates(self, quotes: Array) -> Iterator[tuple[Array, Array]]:
-        """Each face's minimum, and its sum of squares, which is infinite if it is not feasible."""
-        for face, offset, units in self._faces:
-            target = quotes - offset
-            shares = [_dot(unit, target) for unit, _ in units]
-            squares = _dot(target, target) - sum(share * share for share in shares)
-            x = np.zeros((4, self._columns.shape[2])) + face.origin[:, None]
-            for n in reversed(range(len(units))):
-                step = shares[n] / units[n][1][n]
-                shares[:n] = [
-                    share - step * r for share, r in zip(shares[:n], units[n][1], strict=False)
-                ]
-                x += face.directions[n][:, None] * step
-            yield x, np.where(self._is_feasible(x), squares, np.inf)
+    def _face_minima(self, quotes: Array) -> Iterator[tuple[Array, Array]]:
+        """Each face's best coefficients, and their sum of squares: infinite if not feasible."""
+        each_face = zip(self._faces, self._quotes_at_origin, self._factorisations, strict=True)
+        for face, quotes_at_origin, factors in each_face:
+            target = quotes - quotes_at_origin
+            components = [_dot(factor.unit, target) for factor in factors]
+            squares = _dot(target, target) - sum(each * each for each in components)
+
+            coefficients = np.zeros((4, self._columns.shape[2])) + face.origin[:, None]
+            for n in reversed(range(len(factors))):  # back substitution
+                distance = components[n] / factors[n].diagonal
+                for row, entry in enumerate(factors[n].above):
+                    components[row] = components[row] - distance * entry
+                coefficients += face.directions[n][:, None] * distance
+            yield coefficients, np.where(self._is_feasible(coefficients), squares, np.inf)
 
     def rough_squares(self, quotes: Array) -> Array:
-        """The least sum of squares for each candidate, to some twelve digits of the quotes' own."""
-        return np.asarray(np.min([squares for _, squares in self._candidates(quotes)], axis=0))
+        """The least sum of squares for each candidate, quickly.
+
+        It comes from Pythagoras' theorem, so it is right only to about 1e-12 of |quotes|^2.
+        """
+        return np.asarray(np.min([squares for _, squares in self._face_minima(quotes)], axis=0))
 
     def solve(self, quotes: Array) -> Solution:
-        """The minimum for each candidate."""
-        points, rough = map(np.array, zip(*self._candidates(quotes), strict=True))
-        residuals = np.einsum("fjc,jic->ifc", points, self._columns) - quotes[:, None]
-        squares = np.where(np.isfinite(rough), _dot(residuals, residuals), np.inf)
-        best, each = squares.argmin(axis=0), np.arange(squares.shape[1])
-        return Solution(squares[best, each], points[best, :, each].T, residuals[:, best, each])
+        """The minimum for each candidate, with a sum of squares taken from its residuals."""
+        minima = list(self._face_minima(quotes))
+        coefficients = np.array([found for found, _ in minima])  # [face, 4, candidate]
+        is_feasible = np.isfinite([squares for _, squares in minima])
+        residuals = np.einsum("fjc,jic->ifc", coefficients, self._columns) - quotes[:, None]
+        squares = np.where(is_feasible, _dot(residuals, residuals), np.inf)
+
+        face = squares.argmin(axis=0)
+        candidate = np.arange(face.size)
+        return Solution(
+            squares[face, candidate],
+            coefficients[face, :, candidate].T,
+            residuals[:, face, candidate],
+        )
