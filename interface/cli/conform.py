@@ -10,6 +10,9 @@ from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.files.tables import as_csv, as_json
 
+# Our own templates and tables have these, so it is no news that they are ignored.
+_OUR_OTHER_COLUMNS = ("regime", "lower", "upper")
+
 
 def conform(
     file: Annotated[
@@ -31,55 +34,61 @@ def conform(
     json: AsJson = False,
 ) -> Status:
     """Grade another implementation's numbers against certified values."""
-    from memvasicek.files import points
-    from memvasicek.numerics.quantities import PUBLIC
-    from memvasicek.reporting import conformance, reference_tables
+    from memvasicek.files.answers import read_answers
+    from memvasicek.files.points import read_points
+    from memvasicek.numerics.reference.grading import grade
+    from memvasicek.reporting import conformance
 
     if template:
-        if file.exists():
-            raise ValueError(f"{file} exists, and a template would replace it: choose another name")
-        if file.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
-            raise ValueError(f"a template is CSV, so {file} should end in .csv")
-        text = as_csv(reference_tables.standard_records(PUBLIC), points.FORMAT_VERSION)
-        output.deliver(text, None if str(file) == "-" else file)
+        _write_template(file)
         return Status.SUCCESS
-    for name, value in (("--tolerance", tolerance), ("--absolute", absolute)):
+    for flag, value in (("--tolerance", tolerance), ("--absolute", absolute)):
         if not 0 <= value < math.inf:
-            raise ValueError(f"{name} must be finite and not negative, not {value}")
+            raise ValueError(f"{flag} must be finite and not negative, not {value}")
 
-    table = points.read_points(file)
-    results, blank = conformance.read_results(table, quantity, as_doubles=not exact_inputs)
-    if ignored := [
-        name for name in table.ignored_columns() if name not in ("regime", "lower", "upper")
-    ]:
+    table = read_points(file)
+    cells, blank = read_answers(table, quantity, as_doubles=not exact_inputs)
+    if ignored := [name for name in table.ignored_columns() if name not in _OUR_OTHER_COLUMNS]:
         output.note(f"Ignored columns: {', '.join(ignored)}")
     grades = [
-        conformance.grade(each, tolerance, absolute)
-        for each in output.tracked(results, "Grading", len(results))
+        grade(cell.quantity, cell.inputs, cell.answer, tolerance, absolute)
+        for cell in output.tracked(cells, "Grading", len(cells))
     ]
-    found = conformance.summary(grades, worst)
-    settings = {
+    report = {
         "format_version": conformance.FORMAT_VERSION,
         "tolerance": tolerance,
         "absolute": absolute,
+        "blank": blank,
+        **conformance.summary(cells, grades, worst),
     }
     if json:
-        output.deliver(as_json(settings | {"blank": blank} | found), None)
+        output.deliver(as_json(report), None)
     else:
-        _print(found, tolerance, blank)
-    return Status.SUCCESS if found["passed"] else Status.FAILED
+        _print_report(report)
+    return Status.SUCCESS if report["passed"] else Status.FAILED
 
 
-def _print(found: dict[str, Any], tolerance: float, blank: int) -> None:
+def _write_template(file: Path) -> None:
+    from memvasicek.files.points import FORMAT_VERSION
+    from memvasicek.numerics.quantities import PUBLIC
+    from memvasicek.reporting.reference_tables import standard_records
+
+    if file.exists():
+        raise ValueError(f"{file} exists, and a template would replace it: choose another name")
+    if file.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
+        raise ValueError(f"a template is CSV, so {file} should end in .csv")
+    text = as_csv(standard_records(PUBLIC), FORMAT_VERSION)
+    output.deliver(text, None if str(file) == "-" else file)
+
+
+def _print_report(report: dict[str, Any]) -> None:
     headings = ("regime", "graded", "failed", "worst digits", "median digits")
-    output.table(headings, (list(row.values()) for row in found["regimes"]))
-    for row in found["worst"]:
+    output.table(headings, (list(row.values()) for row in report["regimes"]))
+    for row in report["worst"]:
         inputs = " ".join(f"{name}={text:.24}" for name, text in row["inputs"].items())
         print(f"Row {row['row']}, {row['quantity']}: {row['digits']} correct digits at {inputs}")
         print(output.printable(f"  got {row['value']:.60}, certified {row['certified']}"))
-    outcome = "Passed" if found["passed"] else "FAILED"
-    skipped = f" {blank} blank results were not graded." if blank else ""
-    print(
-        f"\n{outcome}: {found['failed']} of {found['graded']} results are beyond {tolerance:g}."
-        f"{skipped}"
-    )
+    outcome = "Passed" if report["passed"] else "FAILED"
+    count = f"{report['failed']} of {report['graded']} results are beyond {report['tolerance']:g}."
+    skipped = f" {report['blank']} blank results were not graded." if report["blank"] else ""
+    print(f"\n{outcome}: {count}{skipped}")

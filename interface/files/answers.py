@@ -1,0 +1,83 @@
+"""Another implementation's results, from a table of points that it has filled in."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from memvasicek.files.points import PointTable
+from memvasicek.files.sheets import Row
+from memvasicek.numerics.reference.exact import exact, exact_inputs
+from memvasicek.numerics.reference.grading import Answer
+
+_OVERFLOW = re.compile(r"\+?inf(inity)?", re.IGNORECASE)
+# What languages and spreadsheets write for a result that is not a number.
+_FAILURE = re.compile(r"[+-]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#\w+)|#.*|err(or)?\b.*", re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"(?P<mantissa>.*[0-9.])[eE](?P<exponent>[+-]?[0-9]{1,40})")
+
+
+@dataclass(frozen=True)
+class AnswerCell:
+    """One result and its inputs, each as it is written and as a number."""
+
+    row: int
+    quantity: str
+    written_inputs: Mapping[str, str]
+    inputs: Mapping[str, Fraction]
+    written_answer: str
+    answer: Answer
+
+
+def read_answers(
+    table: PointTable, quantity: str | None, as_doubles: bool
+) -> tuple[list[AnswerCell], int]:
+    """The results in a table, and the number of result cells that are blank.
+
+    `quantity` says what the column `value` holds, in rows that do not say. With `as_doubles`, the
+    inputs are rounded to doubles, as the other implementation will have rounded them.
+    """
+    source = table.sheet.source
+    columns = table.result_columns()
+    if "value" in table.columns:
+        if not quantity and "quantity" not in table.columns:
+            raise ValueError(
+                f"{source} needs a quantity column, or --quantity, to say what value is"
+            )
+        columns.append("value")
+    if not columns:
+        wanted = "a column named value, or after a quantity such as bond_price"
+        raise ValueError(f"{source} has no results to grade: it needs {wanted}")
+
+    cells = []
+    for row in table.rows:
+        quantity_of_value = table.text(row, "quantity") or quantity or ""
+        for column in columns:
+            if table.text(row, column):
+                name = quantity_of_value if column == "value" else column
+                cells.append(_read_cell(table, row, column, name, as_doubles))
+    if not cells:
+        raise ValueError(f"{source} has no results to grade: fill in {' or '.join(columns)}")
+    return cells, len(columns) * len(table.rows) - len(cells)
+
+
+def _read_cell(table: PointTable, row: Row, column: str, name: str, as_doubles: bool) -> AnswerCell:
+    quantity = table.quantity(row, name)
+    text = table.number(row, column)
+    written_inputs = table.inputs(row, quantity)
+    with table.errors_at(row, column):
+        inputs = exact_inputs(quantity, written_inputs)
+        if as_doubles:
+            inputs = exact_inputs(quantity, {key: float(x) for key, x in inputs.items()})
+        return AnswerCell(row.number, quantity, written_inputs, inputs, text, _answer(column, text))
+
+
+def _answer(column: str, text: str) -> Answer:
+    if _OVERFLOW.fullmatch(text):
+        return Answer(math.inf)
+    if _FAILURE.fullmatch(text):
+        return Answer(math.nan)
+    # The exponent is kept apart, since a result may be far smaller or larger than any input.
+    if parts := _SCIENTIFIC.fullmatch(text):
+        return Answer(exact(column, parts["mantissa"]), int(parts["exponent"]))
+    return Answer(exact(column, text))
