@@ -18,7 +18,10 @@ _xi = sp.Symbol("xi")
 
 
 def _tail_mean(exponent: sp.Expr, edge: sp.Expr) -> sp.Expr:
-    """E[exp(exponent); side * xi > side * edge], by completing the square in xi."""
+    """The mean of exp(exponent) on the event side * xi > side * edge, and of 0 elsewhere.
+
+    The exponent is linear in xi, so completing the square gives it.
+    """
     tilt = exponent.diff(_xi)
     return sp.exp(exponent.subs(_xi, 0) + tilt**2 / 2) * Phi(side * (tilt - edge))
 
@@ -27,6 +30,7 @@ def _tail_mean(exponent: sp.Expr, edge: sp.Expr) -> sp.Expr:
 def option_price() -> sp.Expr:
     """P(t, S) times the mean of max(side * (P(S, T) - strike), 0), for spread > 0."""
     log_price_at_expiry = log_bond - log_discount + spread * _xi - spread**2 / 2
+    # The option is exercised when xi is beyond this edge.
     (edge,) = sp.solve(log_price_at_expiry - sp.log(strike), _xi, simplify=False)
     received = _tail_mean(log_discount + log_price_at_expiry, edge)
     paid = strike * _tail_mean(log_discount, edge)

@@ -6,6 +6,7 @@ zero only if it is identically zero; each case of coinciding rates is derived on
 
 import itertools
 from collections import defaultdict
+from collections.abc import Sequence
 
 import sympy as sp
 
@@ -18,18 +19,24 @@ def _by_exponent(f: sp.Expr) -> dict[sp.Expr, sp.Expr]:
         return {sp.expand(f.args[0]): sp.S.One}
     if f.is_Add:
         pairs = [pair for term in f.args for pair in _by_exponent(term).items()]
+    elif f.is_Mul:
+        pairs = _multiplied_out(f.args)
+    elif f.is_Pow and f.exp.is_Integer and f.exp > 0:
+        pairs = _multiplied_out([f.base] * int(f.exp))
     else:
-        factors = f.args if f.is_Mul else [f.base] * int(f.exp)
-        if not factors:
-            raise ValueError(f"{f} is not an exponential polynomial")
-        choices = itertools.product(*(_by_exponent(g).items() for g in factors))
-        pairs = [
-            (sp.Add(*(exponent for exponent, _ in choice)), sp.Mul(*(c for _, c in choice)))
-            for choice in choices
-        ]
+        raise ValueError(f"{f} is not an exponential polynomial")
     terms: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for exponent, coefficient in pairs:
         terms[exponent] += coefficient
+    return terms
+
+
+def _multiplied_out(factors: Sequence[sp.Expr]) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The terms (exponent, coefficient) of a product: one term from each factor, every way."""
+    terms = []
+    for choice in itertools.product(*(_by_exponent(factor).items() for factor in factors)):
+        exponents, coefficients = zip(*choice, strict=True)
+        terms.append((sp.Add(*exponents), sp.Mul(*coefficients)))
     return terms
 
 
@@ -46,7 +53,7 @@ def integral(f: sp.Expr, x: sp.Symbol) -> sp.Expr:
         if rate == 0:
             primitive += sp.Poly(c, x).integrate().as_expr() * sp.exp(exponent)
             continue
-        while c != 0:  # by parts
+        while c != 0:  # by parts, which lowers the degree of c each time
             primitive += c / rate * sp.exp(exponent)
             c = -c.diff(x) / rate
     return tidy(primitive - primitive.subs(x, 0))

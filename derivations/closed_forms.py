@@ -42,23 +42,29 @@ class AffineEquations:
 @cache
 def affine_equations() -> AffineEquations:
     """Put F = exp(-A - C x + D y) into the PDE (5.3), and equate the powers of x and y."""
-    unknowns = {f: sp.Function(f.name)(t) for f in (A, C, D)}
-    F = sp.exp(-A - C * x + D * y).subs(unknowns)
+    as_functions = {symbol: sp.Function(symbol.name)(t) for symbol in (A, C, D)}
+    as_symbols = {function: symbol for symbol, function in as_functions.items()}
+    F = sp.exp(-A - C * x + D * y).subs(as_functions)
     dF = ito(F, markov_state(l))
+
+    # The PDE says that the bond's drift is the short rate x times its price.
     residual = sp.Poly(sp.expand((dF.drift - x * F) / F), x, y)
-    slopes = [f.diff(t) for f in unknowns.values()]
-    solution = sp.solve(residual.coeffs(), slopes, simplify=False)
-    found = [*(solution[slope] for slope in slopes), sp.expand(dF.noise / F)]
-    return AffineEquations(*(f.subs({g: name for name, g in unknowns.items()}) for f in found))
+    derivatives = [function.diff(t) for function in as_functions.values()]
+    solution = sp.solve(residual.coeffs(), derivatives, simplify=False)
+    dA, dC, dD = (solution[derivative].subs(as_symbols) for derivative in derivatives)
+    return AffineEquations(dA, dC, dD, v=sp.expand(dF.noise / F).subs(as_symbols))
 
 
 def _integrate_along_filter(f: sp.Expr, left: sp.Symbol, forms: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-    """Integrate f, a quadratic in Pi, over the time from t to a horizon that is `left` away.
+    """The integral of f, a quadratic in Pi, over time from t to the horizon t + `left`.
 
-    `forms` gives the other symbols of f as functions of the time left. Try the primitive
-    K0 + K1 Pi. By Riccati's equation, the terms in Pi^2 fix K1 with no integration, and the
-    constant terms give K0. That leaves the terms in Pi as one equation too many; that it holds
-    is the reason why the paper's l has a closed form, and the prover confirms it.
+    `forms` gives the other symbols of f as functions of the time left to the horizon, and `Pi_S`
+    is Pi there.
+
+    The primitive is sought in the form K0 + K1 Pi. By Riccati's equation, the terms in Pi^2 fix K1
+    with no integration, and the constant terms give K0. That leaves the terms in Pi as one
+    equation too many. It holds for the paper's l, as the prover confirms, and that is why
+    there are closed forms.
     """
     K1 = sp.factor(f.diff(Pi, 2) / RICCATI.diff(Pi, 2))
     K0 = integral(sp.factor(f.subs(Pi, 0)).xreplace(forms), left)
@@ -73,12 +79,14 @@ class ClosedForms:
     branch: Branch
 
     def _specialise(self, f: sp.Expr) -> sp.Expr:
+        """f on this branch, with the paper's l, and with G in place of D."""
         return sp.expand(f.subs({b: self.branch.value, l: GAIN, D: sp.exp(-k * t) * G}))
 
     @cached_property
     def C(self) -> sp.Expr:
         """The loading of -log P on the rate, as a function of tau."""
-        return solve_linear(-self._specialise(affine_equations().dC), C, tau)
+        dC = self._specialise(affine_equations().dC)
+        return solve_linear(-dC, C, tau)  # tau runs against t, and C is 0 at maturity
 
     @cached_property
     def G(self) -> sp.Expr:
@@ -101,15 +109,15 @@ class ClosedForms:
         """A(t, T), with its integral done."""
         dA = self._specialise(affine_equations().dA)
         forms = {C: self.C, G: self.G}
-        trend = a * integral(-dA.diff(a).xreplace(forms), tau)
-        return trend + _integrate_along_filter(-dA.subs(a, 0), tau, forms)
+        from_drift = a * integral(-dA.diff(a).xreplace(forms), tau)
+        from_variance = _integrate_along_filter(-dA.subs(a, 0), tau, forms)
+        return from_drift + from_variance
 
     @cached_property
     def v(self) -> sp.Expr:
         """The bond's volatility."""
-        return sp.collect(self._specialise(affine_equations().v), G).xreplace(
-            {C: self.C, G: self.G}
-        )
+        v = sp.collect(self._specialise(affine_equations().v), G)
+        return v.xreplace({C: self.C, G: self.G})
 
     @cached_property
     def log_price(self) -> sp.Expr:

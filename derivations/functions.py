@@ -1,4 +1,4 @@
-"""The derived functions under their names, as functions of absolute times."""
+"""The closed forms as named functions of absolute times, for the prover and the code generator."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Derived:
 
     name: str
     arguments: tuple[sp.Symbol, ...]
-    select: Callable[[ClosedForms], sp.Expr]
+    select: Callable[[ClosedForms], sp.Expr]  # picks its form from those of a branch
 
     def __call__(self, *arguments: sp.Expr) -> sp.Expr:
         return sp.Function(f"{self.name}_derived")(*arguments)
@@ -31,6 +31,7 @@ class Derived:
 
 @cache
 def _in_absolute_times(form: sp.Expr) -> sp.Expr:
+    """The form in t, S and T, with the filter's variance written out."""
     variance = kalman.error_variance()
     return form.xreplace({**_DIFFERENCES, kalman.Pi: variance, Pi_S: variance.subs(t, S)})
 

@@ -36,8 +36,9 @@ def ito(
     present = {name: d for name, d in state.items() if f.has(name)}
 
     def along_noise(g: sp.Expr) -> sp.Expr:
+        """The coefficient of dW* in dg. Applied twice, it gives Itô's second-order term."""
         return sp.Add(*(d.noise * diff(g, name) for name, d in present.items()))
 
-    transport = sp.Add(*(d.drift * diff(f, name) for name, d in present.items()))
+    first_order = sp.Add(*(d.drift * diff(f, name) for name, d in present.items()))
     noise = along_noise(f)
-    return Differential(diff(f, t) + transport + along_noise(noise) / 2, noise)
+    return Differential(diff(f, t) + first_order + along_noise(noise) / 2, noise)

@@ -3,9 +3,10 @@
 import sympy as sp
 
 a, b, sigma, p, q = PARAMETERS = sp.symbols("a b sigma p q")
-k = p + q
+k = p + q  # the rate at which memory fades
 
-s, t, S, T = sp.symbols("s t S T")
+s, t = sp.symbols("s t")  # times
+S, T = sp.symbols("S T")  # an option's expiry, and a bond's maturity
 tau = sp.Symbol("tau")  # T - t
 theta = sp.Symbol("theta")  # S - t
 delta = sp.Symbol("delta")  # T - S
