@@ -1,4 +1,7 @@
-"""The model's domain, and errors that name the argument, its value and the rule."""
+"""Checking arguments: the model's domain, and the kinds of value that the API accepts.
+
+Every error names the argument, its value and the rule that it breaks.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
@@ -11,9 +14,11 @@ PARAMETERS = ("a", "b", "sigma", "p", "q")
 
 
 class _Rule(NamedTuple):
-    names: tuple[str, ...]
+    """One inequality of the domain."""
+
+    names: tuple[str, ...]  # the arguments that it relates; the first gets the blame
     text: str
-    broken: Callable[..., Any]  # false for NaN, which arrays of times and rates may hold
+    is_broken: Callable[..., Any]  # false for NaN, which arrays of times and rates may hold
 
 
 _RULES = (
@@ -30,23 +35,25 @@ _RULES = (
 
 
 class DomainError(ValueError):
-    """An argument that the model cannot take."""
+    """An argument that the model cannot take. `argument` is its name."""
 
     def __init__(self, argument: str, message: str) -> None:
-        super().__init__(argument, message)
+        super().__init__(argument, message)  # both, so that it survives pickling
         self.argument = argument
 
     def __str__(self) -> str:
         return str(self.args[1])
 
 
-def _rules_for(values: Mapping[str, Any]) -> Iterator[tuple[_Rule, Any]]:
+def _tested_rules(values: Mapping[str, Any]) -> Iterator[tuple[_Rule, Any]]:
+    """Each rule whose arguments are all given, and whether (for arrays, where) it is broken."""
     for rule in _RULES:
         if all(name in values for name in rule.names):
-            yield rule, rule.broken(*(values[name] for name in rule.names))
+            yield rule, rule.is_broken(*(values[name] for name in rule.names))
 
 
-def _outside(rule: _Rule, shown: list[str], place: str = "") -> DomainError:
+def _rule_error(rule: _Rule, shown: list[str], place: str = "") -> DomainError:
+    """The error for a broken rule. `shown` holds its arguments' values, as text."""
     first, *others = (f"{name} = {text}" for name, text in zip(rule.names, shown, strict=True))
     context = "".join(f", and {other}" for other in others)
     message = f"{first}{place} is outside the domain: the rule is {rule.text}{context}"
@@ -54,27 +61,34 @@ def _outside(rule: _Rule, shown: list[str], place: str = "") -> DomainError:
 
 
 def check_numbers(values: Mapping[str, Any], shown: Mapping[str, str]) -> None:
-    """Check single exact numbers. `shown` is how the caller wrote them."""
-    for rule, broken in _rules_for(values):
+    """Refuse single numbers that are outside the domain. `shown` is how the user wrote each."""
+    for rule, broken in _tested_rules(values):
         if broken:
-            raise _outside(rule, [shown[name] for name in rule.names])
+            raise _rule_error(rule, [shown[name] for name in rule.names])
 
 
-def _first(mask: NDArray[np.bool_]) -> tuple[tuple[int, ...], str]:
+def _first_true(mask: NDArray[np.bool_]) -> tuple[tuple[int, ...], str]:
     """The index of the first true element, and how to name that place in a message."""
     index = tuple(map(int, np.unravel_index(np.argmax(mask), np.shape(mask))))
-    return index, f" at index {index[0] if len(index) == 1 else index}" if index else ""
+    if not index:
+        return index, ""
+    return index, f" at index {index[0] if len(index) == 1 else index}"
 
 
 def as_real(name: str, value: ArrayLike) -> NDArray[np.float64]:
-    """An argument as an array of doubles. Text, dates and complex numbers are refused."""
+    """An argument as an array of doubles, with NaN for a masked element.
+
+    Text, None, dates, booleans and complex numbers are refused, though NumPy would convert them.
+    """
     try:
-        if isinstance(value, np.ma.MaskedArray):
+        # np.ma is slow to import, and only an array can be masked.
+        if isinstance(value, np.ndarray) and isinstance(value, np.ma.MaskedArray):
             value = np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
         array = np.asarray(value)
         is_text = array.dtype == object and any(
             isinstance(x, str | bytes | None) for x in array.flat
         )
+        # Integers, floats, or objects such as Fraction and Decimal.
         if array.dtype.kind in "iufO" and not is_text:
             return array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
@@ -83,7 +97,10 @@ def as_real(name: str, value: ArrayLike) -> NDArray[np.float64]:
 
 
 def check_arrays(values: Mapping[str, NDArray[np.float64]]) -> None:
-    """Check arrays. NaN is refused in a parameter, and passes in a time, rate or strike."""
+    """Refuse arrays that do not broadcast together, or have an element outside the domain.
+
+    NaN is refused in a parameter, and passes in a time, rate or strike.
+    """
     try:
         np.broadcast_shapes(*(array.shape for array in values.values()))
     except ValueError:
@@ -92,18 +109,18 @@ def check_arrays(values: Mapping[str, NDArray[np.float64]]) -> None:
     for name, array in values.items():
         bad = ~np.isfinite(array) if name in PARAMETERS else np.isinf(array)
         if bad.any():
-            index, place = _first(bad)
+            index, place = _first_true(bad)
             message = f"{name} = {array[index]}{place} is outside the domain: it must be finite"
             raise DomainError(name, message)
-    for rule, broken in _rules_for(values):
+    for rule, broken in _tested_rules(values):
         if broken.any():
-            index, place = _first(broken)
+            index, place = _first_true(broken)
             shown = [str(np.broadcast_to(values[n], broken.shape)[index]) for n in rule.names]
-            raise _outside(rule, shown, place)
+            raise _rule_error(rule, shown, place)
 
 
 def side_of(kind: str, positive: str = "call", negative: str = "put") -> float:
-    """+1 or -1, for the two kinds of an option."""
+    """The sign of an option's payoff: +1 if `kind` is `positive`, and -1 if it is `negative`."""
     if not isinstance(kind, str) or kind not in (positive, negative):
         raise DomainError("kind", f'kind must be "{positive}" or "{negative}", not {kind!r:.60}')
     return 1.0 if kind == positive else -1.0
@@ -118,7 +135,7 @@ def as_number(name: str, value: ArrayLike) -> float:
 
 
 def as_count(name: str, value: object, least: int, most: int) -> int:
-    """An argument that must be a whole number in a range. 1e6 is one."""
+    """An argument that must be a whole number in a range. A float such as 1e6 is accepted."""
     if (
         isinstance(value, bool)
         or not isinstance(value, Real)
@@ -133,7 +150,7 @@ def as_count(name: str, value: object, least: int, most: int) -> int:
 
 
 def as_times(name: str, value: ArrayLike, least: int, most: int) -> tuple[float, ...]:
-    """An argument that must be a time, or a list of times that rise."""
+    """An argument that must be a time, or a list of `least` to `most` times that rise."""
     array = np.atleast_1d(as_real(name, value))
     if array.ndim > 1 or not least <= array.size <= most:
         raise DomainError(
@@ -141,7 +158,7 @@ def as_times(name: str, value: ArrayLike, least: int, most: int) -> tuple[float,
         )
     bad = ~(np.isfinite(array) & (array >= 0) & (array > np.append(-1, array[:-1])))
     if bad.any():
-        index, place = _first(bad)
+        index, place = _first_true(bad)
         raise DomainError(
             name, f"{name} = {array[index]}{place}: times must be finite, from 0 up, and rise"
         )

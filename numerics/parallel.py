@@ -1,4 +1,4 @@
-"""Work on any executor, with the results in order."""
+"""Running work on any `concurrent.futures` executor, with the results in order."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -9,10 +9,10 @@ from typing import TypeVar
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-_IN_FLIGHT = 256  # tasks
+_MOST_PENDING_TASKS = 256
 
 
-def _each(function: Callable[[_Item], _Result], items: list[_Item]) -> list[_Result]:
+def _apply_to_each(function: Callable[[_Item], _Result], items: list[_Item]) -> list[_Result]:
     return [function(item) for item in items]
 
 
@@ -22,18 +22,23 @@ def in_order(
     executor: Executor | None,
     chunk: int = 1,
 ) -> Generator[_Result, None, None]:
-    """Like `map`. Only so many tasks wait at a time, and they are cancelled if the caller stops."""
+    """`map(function, items)` on an executor, or in this thread if it is None.
+
+    Each task takes `chunk` items. `Executor.map` would submit them all at once; this limits how
+    many are pending, so the items may be endless. Those are cancelled if the caller stops early.
+    """
     if executor is None:
         yield from map(function, items)
         return
-    remaining, waiting = iter(items), deque[Future[list[_Result]]]()
+    remaining = iter(items)
+    pending: deque[Future[list[_Result]]] = deque()
     try:
         while True:
-            while len(waiting) < _IN_FLIGHT and (part := list(islice(remaining, chunk))):
-                waiting.append(executor.submit(_each, function, part))
-            if not waiting:
+            while len(pending) < _MOST_PENDING_TASKS and (part := list(islice(remaining, chunk))):
+                pending.append(executor.submit(_apply_to_each, function, part))
+            if not pending:
                 return
-            yield from waiting.popleft().result()
+            yield from pending.popleft().result()
     finally:
-        for future in waiting:
+        for future in pending:
             future.cancel()

@@ -13,13 +13,13 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work at this precision. python-flint has one for all threads, so they take turns."""
+    """Work at this precision. python-flint's is global, so a lock makes threads take turns."""
     with _LOCK, ctx.workprec(bits):
         yield
 
 
 def to_mpf(x: arb) -> Any:
-    """The midpoint, exactly, whatever mpmath's precision."""
+    """A ball's midpoint as an mpmath number: exactly, whatever mpmath's precision."""
     mantissa, exponent = x.mid().man_exp()
     return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
 
@@ -31,7 +31,7 @@ def from_mpf(x: Any) -> arb:
 
 
 class Decimals(NamedTuple):
-    """A number rounded to the nearest, down and up."""
+    """A number as decimal text: rounded to the nearest, rounded down, and rounded up."""
 
     value: str
     lower: str
@@ -39,23 +39,30 @@ class Decimals(NamedTuple):
 
 
 def _floor(x: arb) -> fmpz:
+    """The floor of the midpoint. `arb.floor` gives a ball, which need not be one integer."""
     mantissa, exponent = x.mid().man_exp()
-    if not mantissa or exponent < -mantissa.bit_length():
+    if not mantissa or exponent < -mantissa.bit_length():  # below 1 in size, maybe by far
         return fmpz(-1 if mantissa < 0 else 0)
     return mantissa << int(exponent) if exponent >= 0 else mantissa >> int(-exponent)
 
 
-def _text(n: fmpz, last: fmpz, negative: bool) -> str:
-    """n * 10^last, with every digit of n. fmpz has no limit on the length of its text."""
-    digits, sign = str(n), "-" if negative else ""
-    first = last + len(digits) - 1
-    if last > 0 or first < -5:
-        return (
-            f"{sign}{digits[0]}{'.' if digits[1:] else ''}{digits[1:]}e{'+' * (first > 0)}{first}"
-        )
-    places = int(-last)
+def _text(significand: fmpz, exponent: fmpz, is_negative: bool) -> str:
+    """significand * 10^exponent, showing every digit of the significand and no other.
+
+    Decimal would not do: its exponents are bounded, and those of Arb are not.
+    """
+    digits = str(significand)
+    sign = "-" if is_negative else ""
+    leading_exponent = exponent + len(digits) - 1
+    if exponent > 0 or leading_exponent < -5:
+        mantissa = f"{digits[0]}.{digits[1:]}".removesuffix(".")
+        plus = "+" if leading_exponent > 0 else ""
+        return f"{sign}{mantissa}e{plus}{leading_exponent}"
+    places = int(-exponent)
+    if not places:
+        return sign + digits
     padded = digits.rjust(places + 1, "0")
-    return sign + (f"{padded[:-places]}.{padded[-places:]}" if places else padded)
+    return f"{sign}{padded[:-places]}.{padded[-places:]}"
 
 
 def rounded(x: arb, digits: int) -> Decimals | None:
@@ -68,16 +75,30 @@ def rounded(x: arb, digits: int) -> Decimals | None:
         return Decimals("0", "0", "0")
     if not x.is_finite() or x.contains(0):
         return None
-    negative, size = bool(x < 0), abs(x)
-    last = _floor((size.mid().log() / arb.const_log10()).upper()) - digits + 1
-    scaled = size * arb(10) ** -last if last < 0 else size / arb(10) ** last
-    least = fmpz(10) ** (digits - 1)
-    if not (scaled.rad() < 0.01 and scaled - least > -0.04 and scaled - 10 * least < 0.4):
+    is_negative, size = bool(x < 0), abs(x)
+
+    # Write the size as scaled * 10^exponent, where scaled has `digits` digits before the point.
+    leading_exponent = _floor((size.mid().log() / arb.const_log10()).upper())
+    exponent = leading_exponent - digits + 1
+    scaled = size * arb(10) ** -exponent if exponent < 0 else size / arb(10) ** exponent
+    smallest = fmpz(10) ** (digits - 1)
+    # It may stray past a power of ten only so far that it still rounds to that power.
+    has_right_length = scaled - smallest > -0.04 and scaled - 10 * smallest < 0.4
+    if not (scaled.rad() < 0.01 and has_right_length):
         return None
-    down, up = (_floor(end) for end in ((scaled + 0.5).lower(), (scaled + 0.5).upper()))
-    if down != up and not scaled.rad() < 1e-31:
+
+    # Round both ends of the ball. They differ only if it holds a tie.
+    from_below, from_above = _floor((scaled + 0.5).lower()), _floor((scaled + 0.5).upper())
+    if from_below != from_above and not scaled.rad() < 1e-31:
         return None
-    nearest = down if down % 2 == 0 else up
-    value = (nearest // 10, last + 1) if nearest == 10 * least else (nearest, last)
-    ends = [_text(n, last, negative) for n in (_floor(scaled.lower()), -_floor(-scaled.upper()))]
-    return Decimals(_text(*value, negative), *(ends[::-1] if negative else ends))
+    nearest = from_below if from_below % 2 == 0 else from_above
+    if nearest == 10 * smallest:  # 9.99... was rounded up, and has a digit too many
+        value = _text(smallest, exponent + 1, is_negative)
+    else:
+        value = _text(nearest, exponent, is_negative)
+
+    towards_zero = _text(_floor(scaled.lower()), exponent, is_negative)
+    away_from_zero = _text(-_floor(-scaled.upper()), exponent, is_negative)
+    if is_negative:
+        return Decimals(value, lower=away_from_zero, upper=towards_zero)
+    return Decimals(value, lower=towards_zero, upper=away_from_zero)

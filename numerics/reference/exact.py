@@ -1,4 +1,4 @@
-"""Users' numbers as exact rationals."""
+"""Users' numbers as exact rationals, within limits of size that keep the arithmetic quick."""
 
 import math
 import numbers
@@ -21,12 +21,17 @@ _MOST_BITS = 8 * MOST_CHARACTERS
 
 
 def exact(name: str, value: object) -> Fraction:
-    """A string, Decimal or Fraction is that number. A float or mpf is its binary value."""
-    number = _convert(name, value)
-    above, below = abs(number.numerator), number.denominator
-    if above > below * _LARGEST or 0 < above * _LARGEST < below:
+    """The argument `name` as a fraction.
+
+    A string, Decimal or Fraction is that exact number. A float or an mpf is its binary value.
+    """
+    number = _as_fraction(name, value)
+    numerator, denominator = abs(number.numerator), number.denominator
+    is_too_large = numerator > denominator * _LARGEST
+    is_too_small = 0 < numerator * _LARGEST < denominator
+    if is_too_large or is_too_small:
         raise _out_of_range(name)
-    if number.denominator.bit_length() > _MOST_BITS:
+    if denominator.bit_length() > _MOST_BITS:
         raise DomainError(name, f"{name} has more than {_MOST_BITS} bits")
     return number
 
@@ -64,20 +69,29 @@ def _out_of_range(name: str) -> DomainError:
     return DomainError(name, f"{name} is out of range: its size must be 0 or between {limits}")
 
 
-def _convert(name: str, value: Any) -> Fraction:
+def _as_fraction(name: str, value: Any) -> Fraction:
     if isinstance(value, str | Decimal):
         return _from_text(name, str(value).strip())
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, _ = value._mpf_
-        if abs(exponent) > 2 * _MOST_BITS:
-            raise _out_of_range(name)
-        if mantissa or not exponent:
-            return int(-mantissa if sign else mantissa) * Fraction(2) ** int(exponent)
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
+        return _from_mpf(name, value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
         return Fraction(*value.as_integer_ratio())  # type: ignore[attr-defined]
-    raise DomainError(name, f"{name} must be one finite real number, not {value!r:.60}")
+    raise _not_a_number(name, value)
+
+
+def _not_a_number(name: str, value: object) -> DomainError:
+    return DomainError(name, f"{name} must be one finite real number, not {value!r:.60}")
+
+
+def _from_mpf(name: str, value: Any) -> Fraction:
+    sign, mantissa, exponent, _ = value._mpf_
+    if abs(exponent) > 2 * _MOST_BITS:  # refused before 2**exponent can fill the memory
+        raise _out_of_range(name)
+    if exponent and not mantissa:  # how mpmath stores infinities and NaN
+        raise _not_a_number(name, value)
+    return int(-mantissa if sign else mantissa) * Fraction(2) ** int(exponent)
 
 
 def _from_text(name: str, text: str) -> Fraction:
@@ -87,6 +101,7 @@ def _from_text(name: str, text: str) -> Fraction:
     if not decimal and not _RATIO.fullmatch(text):
         examples = "such as 0.025, 2.5e-2 or 1/40"
         raise DomainError(name, f"{name} must be a number {examples}, not {text!r:.60}")
+    # Refused before 10**exponent can fill the memory. No run of digits could make up for it.
     if decimal and abs(int(decimal["exponent"] or 0)) > MOST_EXPONENT + MOST_CHARACTERS:
         raise _out_of_range(name)
     return Fraction(text)

@@ -16,6 +16,7 @@ _Sum = dict[fmpq, fmpq]  # exponent to non-zero coefficient
 
 
 def _collected(terms: Iterable[tuple[fmpq, fmpq]]) -> _Sum:
+    """The sum of terms (exponent, coefficient)."""
     total: _Sum = {}
     for exponent, coefficient in terms:
         total[exponent] = total.get(exponent, fmpq(0)) + coefficient
@@ -26,31 +27,38 @@ def _times(f: _Sum, g: _Sum) -> _Sum:
     return _collected((r + s, c * d) for r, c in f.items() for s, d in g.items())
 
 
+def _enclosure(f: _Sum) -> arb:
+    return sum((coefficient * arb(exponent).exp() for exponent, coefficient in f.items()), arb(0))
+
+
 _ONE = {fmpq(0): fmpq(1)}
 
 
 @dataclass(frozen=True)
 class Quotient:
-    """One sum over another."""
+    """One sum divided by another. It has the arithmetic that the closed forms use."""
 
-    above: _Sum
-    below: _Sum
+    numerator: _Sum
+    denominator: _Sum
 
     def ball(self) -> arb:
-        """An enclosure, which is exact for zero."""
-        above, below = (
-            sum((c * arb(r).exp() for r, c in f.items()), arb(0)) for f in (self.above, self.below)
-        )
-        return above / below if self.above else above
+        """An enclosure at the working precision. It is exactly 0 if the quotient is."""
+        if not self.numerator:
+            return arb(0)
+        return _enclosure(self.numerator) / _enclosure(self.denominator)
 
     def __add__(self, other: _Operand) -> Quotient:
         other = lifted(other)
-        cross = [*_times(self.above, other.below).items(), *_times(other.above, self.below).items()]
-        return Quotient(_collected(cross), _times(self.below, other.below))
+        first = _times(self.numerator, other.denominator)
+        second = _times(other.numerator, self.denominator)
+        numerator = _collected([*first.items(), *second.items()])
+        return Quotient(numerator, _times(self.denominator, other.denominator))
 
     def __mul__(self, other: _Operand) -> Quotient:
         other = lifted(other)
-        return Quotient(_times(self.above, other.above), _times(self.below, other.below))
+        return Quotient(
+            _times(self.numerator, other.numerator), _times(self.denominator, other.denominator)
+        )
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -65,7 +73,7 @@ class Quotient:
         return -self + other
 
     def __rtruediv__(self, other: _Operand) -> Quotient:
-        return Quotient(self.below, self.above) * other
+        return Quotient(self.denominator, self.numerator) * other
 
     def __truediv__(self, other: _Operand) -> Quotient:
         return self * (1 / lifted(other))
@@ -78,7 +86,7 @@ _Operand = Quotient | fmpq | int
 
 
 def lifted(x: _Operand) -> Quotient:
-    """A rational as a quotient."""
+    """The operand as a quotient, if it is not one already."""
     return x if isinstance(x, Quotient) else Quotient(_collected([(fmpq(0), fmpq(x))]), _ONE)
 
 
