@@ -35,7 +35,7 @@ reports: install
 	$(if $(TREASURY),$(BIN)/python benchmarks/history.py reports "$(TREASURY)")
 
 bench: install
-	@$(BIN)/python benchmarks/evaluators.py
+	@cd benchmarks && ../$(BIN)/python -m evaluators.package
 	@$(BIN)/python benchmarks/proofs.py
 	@$(BIN)/python benchmarks/engines.py
 	@$(BIN)/python benchmarks/fitting.py $(if $(TREASURY),"$(TREASURY)")

@@ -1,0 +1,1 @@
+"""The double-precision evaluators against the printed formulas, in each language."""
