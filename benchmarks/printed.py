@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 from scipy.special import ndtr
 
+from memvasicek.derivations.black import Phi
 from memvasicek.derivations.closed_forms import Branch
 from memvasicek.derivations.functions import Sigma2
 from memvasicek.derivations.symbols import PARAMETERS, S, T, a, b, k, p, q, rate, sigma, t
@@ -26,6 +27,24 @@ def log_price() -> sp.Expr:
     integral = sum(c * d * area(x + y) for c, x in terms for d, y in terms)
     variance = integral / 2 + q * m**2 / ((p + 2 * q) ** 2 - p**2)
     return -(a / b * (T - area(b)) - sigma**2 / b**2 * variance) - area(b) * rate
+
+
+def formula(function: str) -> sp.Expr:
+    """A function at t = 0 as the paper prints it, in the parameters and a row's columns.
+
+    The option is a call, and Phi is left for the caller to supply.
+    """
+    expiry, maturity, strike = sp.symbols("expiry maturity strike")
+    log_bond, log_discount = log_price(), log_price().subs(T, S)
+    spread = sp.sqrt(Sigma2.closed_form(Branch.GENERIC).subs(t, 0))
+    d = (log_bond - log_discount - sp.log(strike)) / spread + spread / 2
+    formulas = {
+        "bond_price": sp.exp(log_bond),
+        "zero_yield": -log_bond / T,
+        "forward_rate": -log_bond.diff(T),
+        "bond_option": sp.exp(log_bond) * Phi(d) - strike * sp.exp(log_discount) * Phi(d - spread),
+    }
+    return formulas[function].xreplace({S: expiry, T: maturity})
 
 
 def lambdified(
