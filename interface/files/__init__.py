@@ -1,1 +1,1 @@
-"""Reading users' files, and writing files whole or not at all."""
+"""All reading and writing of files: users' tables and curves, saved fits, and exports."""

@@ -9,60 +9,65 @@ from typing import Literal
 Order = Literal["dmy", "mdy"]
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_ERAS = {
-    "s": 1925,
-    "h": 1988,
-    "r": 2018,
-    "昭和": 1925,
-    "平成": 1988,
-    "令和": 2018,
-}  # year 0 of each
+# The year before the first of each Japanese era: Showa, Heisei and Reiwa.
+_ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 _TIME = re.compile(r"[t ]+[0-9]{1,2}:[0-9]{2}.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
+_SUFFIX = re.compile(r"(?<=[0-9])(st|nd|rd|th)\b|[年月日]")  # as in 14th, or 14日
+_SERIAL = re.compile(r"([2-7][0-9]{4})([.,]0*)?")  # a spreadsheet's count of days
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
 
 def _fields(cell: str) -> list[str]:
-    text = _WEEKDAY.sub("", _TIME.sub("", unicodedata.normalize("NFKC", cell[:60]).lower()))
-    text = re.sub(r"(?<=[0-9])(st|nd|rd|th)\b|[年月日]", " ", text.replace("元年", "1年"))
-    return re.findall(r"[0-9]+|[^\W\d_]+", text)
+    """The numbers and words of a date, without any weekday or time of day."""
+    text = unicodedata.normalize("NFKC", cell[:60]).lower()
+    text = _WEEKDAY.sub("", _TIME.sub("", text))
+    text = text.replace("元年", "1年")  # the first year of an era
+    return re.findall(r"[0-9]+|[^\W\d_]+", _SUFFIX.sub(" ", text))
 
 
 def _year(text: str) -> int:
-    """Two digits mean the latest such year that is not beyond the next."""
+    """The year, or 0 if the text is none. Two digits mean the latest such year up to next year."""
     if len(text) == 2:
-        limit = datetime.date.today().year + 1
-        return limit - (limit - int(text)) % 100
+        next_year = datetime.date.today().year + 1
+        return next_year - (next_year - int(text)) % 100
     return int(text) if len(text) == 4 else 0
 
 
-def _numbers(cell: str, order: Order) -> tuple[int, int, int] | None:
-    fields = _fields(cell)
-    if serial := re.fullmatch(r"([2-7][0-9]{4})([.,]0*)?", cell):
-        return (_SERIAL_ZERO + datetime.timedelta(int(serial[1]))).timetuple()[:3]
-    if re.fullmatch(r"[0-9]{8}", cell):
+def _year_month_day(cell: str, order: Order) -> tuple[int, int, int] | None:
+    """The three numbers of a cell that has the shape of a date. They may be out of range."""
+    if serial := _SERIAL.fullmatch(cell):  # 43538
+        date = _SERIAL_ZERO + datetime.timedelta(days=int(serial[1]))
+        return date.year, date.month, date.day
+    if re.fullmatch(r"[0-9]{8}", cell):  # 20190314
         return int(cell[:4]), int(cell[4:6]), int(cell[6:])
-    if re.fullmatch(r"[0-9]{4}[-/][0-9]{2}", cell):
-        fields.append("1")
-    digits = [field for field in fields if field.isdecimal()]
+    if re.fullmatch(r"[0-9]{4}[-/][0-9]{2}", cell):  # 2019-03
+        return int(cell[:4]), int(cell[5:]), 1
+
+    fields = _fields(cell)
+    numbers = [field for field in fields if field.isdecimal()]
     words = [field for field in fields if not field.isdecimal()]
-    if len(words) == 1 and fields[0] in _ERAS and len(digits) == 3:
-        return _ERAS[fields[0]] + int(digits[0]), int(digits[1]), int(digits[2])
-    if len(words) == 1 and words[0][:3] in _MONTHS and len(digits) == 2:
-        day, year = digits[::-1] if len(digits[0]) == 4 else digits
+    if len(words) == 1 and fields[0] in _ERAS and len(numbers) == 3:  # H31.3.14
+        year, month, day = numbers
+        return _ERAS[fields[0]] + int(year), int(month), int(day)
+    if len(words) == 1 and words[0][:3] in _MONTHS and len(numbers) == 2:  # 14-Mar-19
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         return _year(year), _MONTHS.index(words[0][:3]) + 1, int(day)
-    if words or len(digits) != 3:
+    if words or len(numbers) != 3:
         return None
-    if len(digits[0]) == 4:
-        return int(digits[0]), int(digits[1]), int(digits[2])
-    month, day = digits[:2] if order == "mdy" else digits[1::-1]
-    return _year(digits[2]), int(month), int(day)
+    if len(numbers[0]) == 4:  # 2019-03-14
+        year, month, day = numbers
+    elif order == "mdy":
+        month, day, year = numbers
+    else:
+        day, month, year = numbers
+    return _year(year), int(month), int(day)
 
 
 def parse_date(cell: str, order: Order) -> datetime.date | None:
     """The date in a cell, if it is one. `order` matters only for dates such as 01/02/2024."""
     try:
-        numbers = _numbers(cell, order)
+        numbers = _year_month_day(cell, order)
         return datetime.date(*numbers) if numbers and 1800 < numbers[0] < 2200 else None
     except (ValueError, OverflowError):
         return None
@@ -74,16 +79,22 @@ def is_date(cell: str) -> bool:
 
 
 def order_of(cells: Iterable[str], source: str) -> Order:
-    """The order of day and month that the cells themselves show."""
+    """The order of day and month in which more of the cells are dates.
+
+    If neither has more and it matters, dotted dates are day first, and others are refused.
+    """
     readings = {cell: (parse_date(cell, "dmy"), parse_date(cell, "mdy")) for cell in cells}
-    day_first, month_first = (sum(bool(pair[n]) for pair in readings.values()) for n in (0, 1))
-    doubtful = next((cell for cell, (x, y) in readings.items() if x != y), None)
-    if doubtful and day_first == month_first and "." not in doubtful:  # with dots, the day is first
+    day_first = sum(dmy is not None for dmy, _ in readings.values())
+    month_first = sum(mdy is not None for _, mdy in readings.values())
+    if day_first != month_first:
+        return "dmy" if day_first > month_first else "mdy"
+    doubtful = next((cell for cell, (dmy, mdy) in readings.items() if dmy != mdy), None)
+    if doubtful and "." not in doubtful:
         raise ValueError(
             f"{source}: is the day or the month first in {doubtful!r:.30}? "
             "Give --date-order dmy or mdy"
         )
-    return "dmy" if day_first >= month_first else "mdy"
+    return "dmy"
 
 
 def iso_date(date: object) -> datetime.date:

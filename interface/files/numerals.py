@@ -8,74 +8,95 @@ from typing import NamedTuple
 
 
 class Numeral(str):
-    """Text that its file marks as a number, so that it certainly has a decimal point."""
+    """A cell that its file stores as a number. It is in Python's notation, whatever the locale."""
 
 
 _SHAPE = re.compile(
     r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]*[0-9][.,]?)"
     r"(?:[eEdD](?P<exponent>[+-]?[0-9]{1,6}))? ?(?P<percent>%?)"
 )
-# The digits with each decimal mark, with or without groups of thousands.
-_DIGITS = {
+# For each decimal mark, the digits that it can go with, grouped in thousands or not.
+_DIGITS_BY_MARK = {
     mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+)(?:[{mark}][0-9]*)?")
-    for mark, other in (".,", ",.")
+    for mark, other in ((".", ","), (",", "."))
 }
+_TEXT_FORMULA = re.compile(r'="(.*)"')  # how an export stops a spreadsheet from reformatting
+_ACCOUNTING_NEGATIVE = re.compile(r"\((.*)\)|(.*[0-9])-")  # (1.5) or 1.5-
 
 
 def _parts(cell: str) -> re.Match[str] | None:
+    """The sign, digits, exponent and percent sign of a cell that has the shape of a number."""
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     text = text.replace("−", "-").replace("–", "-").replace("’", "'").lstrip("'")
-    if wrapped := re.fullmatch(r'="(.*)"|\((.*)\)|(.*[0-9])-', text):
-        text = wrapped[1] if wrapped[1] is not None else f"-{wrapped[2] or wrapped[3]}"
+    if formula := _TEXT_FORMULA.fullmatch(text):
+        text = formula[1]
+    elif negative := _ACCOUNTING_NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     return _SHAPE.fullmatch(text)
 
 
 def _possible_marks(digits: str) -> list[str]:
-    return [mark for mark, pattern in _DIGITS.items() if pattern.fullmatch(digits)]
+    """The decimal marks with which the digits make sense: both, for 1,234 or for 12."""
+    return [mark for mark, pattern in _DIGITS_BY_MARK.items() if pattern.fullmatch(digits)]
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    parts = _parts(cell)
+    return bool(parts and _possible_marks(parts["digits"]))
 
 
 class NumberStyle(NamedTuple):
-    """The decimal marks that a sheet's unambiguous numbers use."""
+    """How a sheet writes numbers: the decimal marks that its unambiguous ones use."""
 
     marks: frozenset[str]
 
     @classmethod
     def of(cls, cells: Iterable[str], delimiter: str) -> "NumberStyle":
         """The style of a sheet. If nothing settles it, a semicolon goes with a decimal comma."""
-        marks, doubtful = set[str](), set[str]()
+        marks: set[str] = set()
+        has_comma = False
         for cell in set(cells):
             if not isinstance(cell, Numeral) and (parts := _parts(cell)):
                 possible = _possible_marks(parts["digits"])
-                marks.update(possible if len(possible) == 1 else ())
-                doubtful.update(set(parts["digits"]) & {".", ","})
-        return cls(frozenset(marks or ("," if delimiter == ";" and "," in doubtful else ".")))
-
-    def is_number(self, cell: str) -> bool:
-        """Whether the cell is a number with either decimal mark."""
-        parts = _parts(cell)
-        return bool(parts and _possible_marks(parts["digits"]))
+                if len(possible) == 1:
+                    marks.update(possible)
+                has_comma = has_comma or "," in parts["digits"]
+        if not marks:
+            marks.add("," if delimiter == ";" and has_comma else ".")
+        return cls(frozenset(marks))
 
     def number(self, cell: str) -> str | None:
-        """The cell as a plain decimal with a point, or None if it is not a number."""
+        """The cell as a plain decimal with a point, or None if it is not a number.
+
+        It stays text, so that no digit is lost. 2.5% gives 0.025.
+        """
         if isinstance(cell, Numeral):
             return str(cell)
         parts = _parts(cell)
-        possible = _possible_marks(parts["digits"]) if parts else []
-        if not parts or not possible:
+        mark = self._decimal_mark(cell, parts["digits"]) if parts else None
+        if not parts or not mark:
             return None
-        mark = possible[0]
-        if len(possible) == 2 and set(parts["digits"]) & {".", ","}:
-            if len(self.marks) == 2:
-                raise ValueError(
-                    f"{cell!r} is ambiguous, as the file has both decimal points and decimal commas"
-                )
-            (mark,) = self.marks
         whole, point, fraction = parts["digits"].partition(mark)
-        text = (
-            f"{parts['sign'].strip('+')}{re.sub('[^0-9]', '', whole)}{'.' * bool(point)}{fraction}"
-        )
-        text += f"e{parts['exponent']}" if parts["exponent"] else ""
-        if parts["percent"]:
+        text = parts["sign"].strip("+") + re.sub("[^0-9]", "", whole)
+        if point:
+            text += f".{fraction}"
+        if parts["exponent"]:
+            text += f"e{parts['exponent']}"
+        if parts["percent"]:  # dividing by 100 would round to Decimal's precision
             sign, digits, exponent = Decimal(text).as_tuple()
             return str(Decimal((sign, digits, int(exponent) - 2)))
         return text
+
+    def _decimal_mark(self, cell: str, digits: str) -> str | None:
+        """The cell's decimal mark: by its own digits if they tell, and otherwise the sheet's."""
+        possible = _possible_marks(digits)
+        is_ambiguous = len(possible) == 2 and ("." in digits or "," in digits)
+        if not is_ambiguous:
+            return possible[0] if possible else None
+        if len(self.marks) == 2:
+            raise ValueError(
+                f"{cell!r} is ambiguous, as the file has both decimal points and decimal commas"
+            )
+        (mark,) = self.marks
+        return mark

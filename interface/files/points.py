@@ -1,4 +1,8 @@
-"""Tables of points: inputs, with a `quantity` and a `value` or with a column a quantity."""
+"""Tables of points at which to evaluate the model.
+
+A row has a column for each input. Its results are either in the column `value`, beside one that
+names the `quantity`, or in columns that are named after quantities.
+"""
 
 import re
 import unicodedata
@@ -15,16 +19,15 @@ FORMAT_VERSION = 1
 MOST_ROWS = 100_000
 
 _KNOWN = (*INPUTS, *PUBLIC, *BOUNDS, "quantity", "kind", "value", "format_version")
-_SPELLINGS = {"σ": "sigma", "result": "value", "short_rate": "rate", "r": "rate"}
-_BY_LETTERS = {name.replace("_", ""): name for name in _KNOWN} | {
-    other.replace("_", ""): name for other, name in _SPELLINGS.items()
-}
+_OTHER_SPELLINGS = {"σ": "sigma", "result": "value", "shortrate": "rate", "r": "rate"}
+_BY_LETTERS = {name.replace("_", ""): name for name in _KNOWN} | _OTHER_SPELLINGS
+_DECORATION = re.compile(r"[\s_*:#-]|\((years?|yrs?|y)\)")
+_ROWS_TO_SEARCH = 50  # for the header
 
 
 def _column_name(heading: str) -> str | None:
-    letters = re.sub(
-        r"[\s_*:#-]|\((years?|yrs?|y)\)", "", unicodedata.normalize("NFKC", heading).lower()
-    )
+    """The column that a heading such as "Short rate" or "maturity (years)" means, if any."""
+    letters = _DECORATION.sub("", unicodedata.normalize("NFKC", heading).lower())
     return _BY_LETTERS.get(letters)
 
 
@@ -58,8 +61,8 @@ class PointTable:
     def quantity(self, row: Row, name: str) -> str:
         """The quantity that a name means in this row, which may give an option's kind."""
         with self.errors_at(row):
-            is_option = _column_name(name) == "bond_option"
-            return canonical(name, (self.text(row, "kind").lower() or None) if is_option else None)
+            kind = self.text(row, "kind").lower() if _column_name(name) == "bond_option" else ""
+            return canonical(name, kind or None)
 
     def inputs(self, row: Row, quantity: str) -> dict[str, str]:
         """The row's inputs to a quantity, without those that are blank."""
@@ -72,41 +75,56 @@ class PointTable:
 
     def ignored_columns(self) -> list[str]:
         """The headings that have no meaning here."""
-        return [x for i, x in enumerate(self.header.cells) if x and i not in self.columns.values()]
+        used = self.columns.values()
+        return [text for index, text in enumerate(self.header.cells) if text and index not in used]
 
 
 def read_points(path: Path) -> PointTable:
     """The table in a file. Titles above its header, comments and repeated headers are skipped."""
-    candidates = [(sheet, row) for sheet in read_sheets(path) for row in sheet.rows[:50]]
-
-    def score(candidate: tuple[Sheet, Row]) -> int:
-        return len({_column_name(cell) for cell in candidate[1].cells} & set(INPUTS))
-
-    sheet, header = best = max(candidates, key=score)
-    if not score(best):
-        raise ValueError(f"{path} has no header row that names inputs: {', '.join(INPUTS)}")
-    if other := next(
-        (s for s, row in candidates if s is not sheet and score((s, row)) == score(best)), None
-    ):
-        raise ValueError(
-            f"{sheet.source} and {other.source} both hold points: save each on its own"
-        )
-
+    sheet, header = _find_header(path)
     columns: dict[str, int] = {}
     for index, heading in enumerate(header.cells):
-        if (name := _column_name(heading)) in columns:
+        name = _column_name(heading)
+        if name in columns:
             hint = "letter case is ignored, so call T maturity" if name == "t" else "remove one"
             raise sheet.error(header, heading, f"a second column for {name}; {hint}")
         if name:
             columns[name] = index
-    below = sheet.below(header)
-    rows = [row for row in below if not row.cells[0].startswith("#") or row.cells[0][:2].isupper()]
+    rows = [row for row in sheet.below(header) if not _is_comment(row)]
     table = PointTable(sheet, header, columns, rows)
     _check_shape(table)
     return table
 
 
+def _inputs_named(row: Row) -> int:
+    return len({_column_name(cell) for cell in row.cells} & set(INPUTS))
+
+
+def _find_header(path: Path) -> tuple[Sheet, Row]:
+    """The first row that names the most inputs, and its sheet."""
+    candidates = [
+        (sheet, row) for sheet in read_sheets(path) for row in sheet.rows[:_ROWS_TO_SEARCH]
+    ]
+    most = max(_inputs_named(row) for _, row in candidates)
+    if not most:
+        raise ValueError(f"{path} has no header row that names inputs: {', '.join(INPUTS)}")
+    (sheet, header), *others = (pair for pair in candidates if _inputs_named(pair[1]) == most)
+    for other, _ in others:
+        if other is not sheet:
+            raise ValueError(
+                f"{sheet.source} and {other.source} both hold points: save each on its own"
+            )
+    return sheet, header
+
+
+def _is_comment(row: Row) -> bool:
+    """Whether the row starts with #, other than in a spreadsheet's error such as #NUM!."""
+    first = row.cells[0]
+    return first.startswith("#") and not first[:2].isupper()
+
+
 def _check_shape(table: PointTable) -> None:
+    """Refuse no rows or too many, a row wider than the header, and a later format."""
     if not table.rows:
         raise ValueError(f"{table.sheet.source} has a header but no rows")
     if len(table.rows) > MOST_ROWS:

@@ -13,11 +13,13 @@ def _checksum(text: str) -> str:
 
 
 def _sealed(text: str) -> str:
-    """The text, with a last line in the style of the comment on its first."""
-    return f"{text}\n{text.split()[0]} memvasicek checksum: {_checksum(text)}\n"
+    """The text, with its checksum in a comment on a last line."""
+    comment_mark = text.split()[0]  # every generated file starts with a comment
+    return f"{text}\n{comment_mark} memvasicek checksum: {_checksum(text)}\n"
 
 
-def _is_ours(path: Path) -> bool:
+def _has_unbroken_seal(path: Path) -> bool:
+    """Whether the file ends in a checksum that matches the rest of it."""
     text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
     parts = re.fullmatch(r"(.*)\n\S+ memvasicek checksum: (\w+)\n", text, re.DOTALL)
     return parts is not None and parts[2] == _checksum(parts[1])
@@ -26,7 +28,7 @@ def _is_ours(path: Path) -> bool:
 def write_sealed(folder: Path, files: Mapping[str, str], force: bool) -> None:
     """Write all the files, or none if that would replace something that we did not write."""
     for path in (folder / name for name in files):
-        if path.exists() and not force and not _is_ours(path):
+        if path.exists() and not force and not _has_unbroken_seal(path):
             raise ValueError(
                 f"{path} was not written by memvasicek, or was edited: move it, or use --force"
             )

@@ -6,8 +6,8 @@ import io
 import json
 import re
 import zipfile
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,9 +20,14 @@ from memvasicek.files.numerals import NumberStyle, Numeral
 from memvasicek.files.text import MOST_BYTES, decode, read_bytes
 
 MOST_CELLS = 5_000_000
+_MOST_UNPACKED_BYTES = 10 * MOST_BYTES
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060]")
+_ZIP_SIGNATURE = b"PK\x03\x04"  # xlsx and ods
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
+_XML_START = re.compile(r"\s*<[?!\w]")
+_NOT_SPACE = re.compile(r"\S")
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060]")  # zero-width characters, as pasted from the web
 
 
 class Row(NamedTuple):
@@ -38,7 +43,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table. `source` names its file and, in a workbook, its `name`."""
+    """One table. `source` says where it is, for messages. Only one in a workbook has a `name`."""
 
     source: str
     rows: Sequence[Row]
@@ -71,18 +76,25 @@ class Sheet:
 def read_sheets(path: Path) -> list[Sheet]:
     """The tables in a file. Its kind is told from its content, not its name."""
     data = read_bytes(path)
-    if data.startswith(_WORKBOOK_MARKS):
-        sheets = _workbook(data, path)
+    if data.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
+        sheets = _from_workbook(data, path)
     else:
-        text = decode(data, path)
-        is_json, is_xml = re.match(r'\s*(\[\s*)?\{\s*"', text), re.match(r"\s*<[?!\w]", text)
-        sheets = [(_json if is_json else _xml if is_xml else _delimited)(text, path)]
+        sheets = [_from_text(decode(data, path), path)]
     if not any(sheet.rows for sheet in sheets):
         raise ValueError(f"{path} is empty")
     return sheets
 
 
+def _from_text(text: str, path: Path) -> Sheet:
+    if _JSON_START.match(text):
+        return _from_json(text, path)
+    if _XML_START.match(text):
+        return _from_xml(text, path)
+    return _from_delimited(text, path)
+
+
 def _cell(value: object) -> str:
+    """A value of any type as the text of a cell."""
     if isinstance(value, float | int) and not isinstance(value, bool):
         return Numeral(repr(value).removesuffix(".0"))
     if isinstance(value, Numeral):
@@ -93,7 +105,9 @@ def _cell(value: object) -> str:
 
 
 def _rows(numbered: Iterable[tuple[int, Iterable[object]]], path: Path) -> list[Row]:
-    rows, count = [], 0
+    """The rows that are not empty, from pairs of a row's number and its values."""
+    rows = []
+    count = 0
     for number, values in numbered:
         cells = [_cell(value) for value in values]
         count += len(cells)
@@ -111,22 +125,29 @@ def _too_many_cells(path: Path) -> ValueError:
 def _check_archive(data: bytes, path: Path) -> None:
     """Refuse a small workbook that would unpack to a huge one."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > 10 * MOST_BYTES:
-            raise ValueError(f"{path} unpacks to more than the limit of {MOST_BYTES // 10**5} MB")
+        if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_BYTES:
+            limit = _MOST_UNPACKED_BYTES // 10**6
+            raise ValueError(f"{path} unpacks to more than the limit of {limit} MB")
+        # The reader allocates every cell up to the furthest one that is filled.
         for name in archive.namelist():
             if "worksheets/" in name and name.endswith(".xml"):
                 places = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
+                # Read in base 36, a column's letters overstate its number, hence the margin.
                 width = max((int(letters, 36) - 9 for letters, _ in places), default=0)
-                if width * max((int(row) for _, row in places), default=0) > 10 * MOST_CELLS:
+                height = max((int(row) for _, row in places), default=0)
+                if width * height > 10 * MOST_CELLS:
                     raise _too_many_cells(path)
 
 
-def _workbook(data: bytes, path: Path) -> list[Sheet]:
+def _from_workbook(data: bytes, path: Path) -> list[Sheet]:
     try:
-        if data.startswith(_WORKBOOK_MARKS[0]):
+        if data.startswith(_ZIP_SIGNATURE):
             _check_archive(data, path)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        tables = {name: book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names}
+        tables = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        }
     except ValueError:
         raise
     except Exception as error:  # each layer of a damaged workbook has its own exceptions
@@ -144,15 +165,29 @@ def _from_records(records: Sequence[Mapping[str, object]], path: Path) -> Sheet:
     return Sheet(str(path), _rows([(0, names), *enumerate(table, start=1)], path))
 
 
-def _json(text: str, path: Path) -> Sheet:
-    decoder, records, at = json.JSONDecoder(parse_float=Numeral, parse_int=Numeral), list[Any](), 0
+def _json_values(text: str) -> Iterator[Any]:
+    """Each value at the top level: one in JSON, and one a line in JSON lines."""
+    decoder = json.JSONDecoder(parse_float=Numeral, parse_int=Numeral)  # which keep every digit
+    position = 0
+    while start := _NOT_SPACE.search(text, position):
+        value, position = decoder.raw_decode(text, start.start())
+        yield value
+
+
+def _from_json(text: str, path: Path) -> Sheet:
+    """The table in a list of records, in lines of records, or under the key "rows"."""
+    records: list[Any] = []
     try:
-        while start := re.compile(r"\S").search(text, at):
-            value, at = decoder.raw_decode(text, start.start())
-            if isinstance(value, dict) and isinstance(value.get("rows"), list):
+        for value in _json_values(text):
+            if isinstance(value, dict) and isinstance(value.get("rows"), list):  # as we write it
                 version = {"format_version": value.get("format_version")}
-                value = [version | row if isinstance(row, dict) else row for row in value["rows"]]
-            records += value if isinstance(value, list) else [value]
+                records += [
+                    version | row if isinstance(row, dict) else row for row in value["rows"]
+                ]
+            elif isinstance(value, list):
+                records += value
+            else:
+                records.append(value)
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"{path} is not valid JSON: {error}") from None
     if not all(isinstance(record, dict) for record in records):
@@ -160,40 +195,48 @@ def _json(text: str, path: Path) -> Sheet:
     return _from_records(records, path)
 
 
-def _xml(text: str, path: Path) -> Sheet:
-    """The records are the kind of element whose children or attributes hold the most values."""
+def _from_xml(text: str, path: Path) -> Sheet:
+    """The table whose rows are the kind of element that holds the most values.
+
+    An element's fields are its childless children or, if it has none, its attributes.
+    """
     try:
+        # The declaration may name an encoding, but the text has been decoded already.
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text), forbid_dtd=True)
     except (ElementTree.ParseError, ValueError) as error:
         raise ValueError(f"{path} is a web page, or XML that cannot be read: {error}") from None
-    kinds: dict[str, list[dict[str, object]]] = {}
+    records_by_tag: dict[str, list[Mapping[str, object]]] = defaultdict(list)
     for element in root.iter():
         fields = {child.tag: child.text for child in element if len(child) == 0} or element.attrib
-        kinds.setdefault(element.tag, []).append(
-            {name.rpartition("}")[2]: x for name, x in fields.items()}
-        )
+        # ElementTree writes a name as {namespace}name.
+        record = {name.rpartition("}")[2]: value for name, value in fields.items()}
+        records_by_tag[element.tag].append(record)
 
-    def size(records: list[dict[str, object]]) -> int:
+    def values_held(records: list[Mapping[str, object]]) -> int:
         return sum(bool(x) for record in records if len(record) > 1 for x in record.values())
 
-    return _from_records(max(kinds.values(), key=size), path)
+    return _from_records(max(records_by_tag.values(), key=values_held), path)
 
 
-def _delimiter(lines: Sequence[str]) -> str:
-    """The mark that splits most lines alike. A comma comes late, since it may be a decimal one."""
-    sample = [re.sub('"[^"]*"', "", line) for line in lines if line.strip() and line[0] != "#"][
-        :200
-    ]
-    split = {mark: Counter(line.count(mark) for line in sample if mark in line) for mark in "\t;|,"}
-    most = max(counts.total() for counts in split.values())
-    return next((mark for mark, counts in split.items() if 2 * counts.total() > most), " ")
+def _guess_delimiter(lines: Sequence[str]) -> str:
+    """The first of tab, semicolon, bar and comma that is in enough lines; failing those, a space.
+
+    Enough is over half as many lines as the commonest of them is in. The comma comes last, since it
+    may be a decimal one. `csv.Sniffer` is misled by those, and by titles above the table.
+    """
+    content = [line for line in lines if line.strip() and not line.startswith("#")]
+    unquoted = [re.sub('"[^"]*"', "", line) for line in content[:200]]
+    lines_with = {mark: sum(mark in line for line in unquoted) for mark in "\t;|,"}
+    most = max(lines_with.values())
+    return next((mark for mark, count in lines_with.items() if 2 * count > most), " ")
 
 
-def _delimited(text: str, path: Path) -> Sheet:
+def _from_delimited(text: str, path: Path) -> Sheet:
+    # Markdown's fences and Excel's line "sep=;" are blanked, so that rows keep their numbers.
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         lines[0] = ""
-    delimiter = declared[1] if declared else _delimiter(lines)
+    delimiter = declared[1] if declared else _guess_delimiter(lines)
     reader = csv.reader(
         (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=delimiter != "\t"
     )

@@ -1,4 +1,4 @@
-"""Users' files as bytes and as text."""
+"""Reading a user's file within a limit of size, and decoding it."""
 
 import codecs
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 
 MOST_BYTES = 20_000_000
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (  # UTF-32's begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -29,17 +29,28 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> str:
-    """Text in any encoding that spreadsheets save, with plain line ends."""
-    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
-    if not marked and data[:200].count(0) > len(data[:200]) // 4:
-        marked = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+def _encodings_to_try(data: bytes) -> list[str]:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    start = data[:200]
+    if start.count(0) > len(start) // 4:  # in UTF-16, every other byte of ASCII text is 0
+        is_little_endian = data[1::2].count(0) > data[::2].count(0)
+        return ["utf-16-le" if is_little_endian else "utf-16-be"]
     # Numbers read the same in every one-byte code page, so the last resort can only garble notes.
-    for encoding in marked[:1] or ("utf-8", "cp932", "cp1252", "latin-1"):
+    return ["utf-8", "cp932", "cp1252", "latin-1"]
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Text in any encoding that spreadsheets save, with plain line ends. `path` is for errors."""
+    for encoding in _encodings_to_try(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text and (encoding != "cp932" or _JAPANESE.search(text)):
-            return re.sub("\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+        # Western text is often valid Shift-JIS too, but does not then look Japanese.
+        is_false_japanese = encoding == "cp932" and not _JAPANESE.search(text)
+        if "\0" not in text and not is_false_japanese:
+            text = re.sub("\r+\n|\r", "\n", text)
+            return text.replace("\ufeff", "").rstrip("\x1a")  # byte-order marks; DOS's end of file
     raise ValueError(f"{path} is not a text file or a workbook that can be read")
