@@ -21,9 +21,8 @@ from memvasicek.numerics.evaluators import backend
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 app.command()(verify)
-app.command(context_settings={"ignore_unknown_options": True})(
-    check
-)  # an identity may start with -
+# An identity may start with a minus sign, and is then no option.
+app.command(context_settings={"ignore_unknown_options": True})(check)
 app.command()(reference)
 app.command()(conform)
 app.command()(export)
@@ -50,15 +49,16 @@ def _overview(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Bad input gets one line, and no traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+        sys.stdout.reconfigure(errors="replace")  # a console may lack Greek letters
     status = Status.BAD_INPUT
     try:
-        result = int(app(arguments, prog_name="memvasicek", standalone_mode=False) or 0)
-        sys.stdout.flush()
-        return result
+        result = app(arguments, prog_name="memvasicek", standalone_mode=False)
+        sys.stdout.flush()  # here, where a closed pipe is handled
+        return int(result or Status.SUCCESS)
     except (KeyboardInterrupt, typer.Abort):
         return Status.INTERRUPTED
     except BrokenPipeError:  # the reader, such as head, has all that it wants
+        # Python flushes standard output again on exit, which must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.SUCCESS
     except OSError as error:

@@ -46,7 +46,7 @@ def printable(text: object) -> str:
 
 
 def note(message: object) -> None:
-    """A warning or a remark."""
+    """Print a warning or a remark, on one line of standard error."""
     print(printable(message), file=sys.stderr)
 
 
@@ -58,7 +58,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in rows:
         grid.add_row(*(Text(printable(cell), style=_COLOURS.get(str(cell), "")) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200, markup=False)
-    with console.capture() as captured:
+    with console.capture() as captured:  # to strip the spaces with which rich pads each line
         console.print(grid)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
 
@@ -72,9 +72,13 @@ def deliver(text: str, out: Path | None) -> None:
         note(f"Wrote {out}")
 
 
+def _completes_a_quarter(done: int, total: int) -> bool:
+    return 4 * done // total > 4 * (done - 1) // total
+
+
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
-    """A function to call after each step. A terminal shows a bar, and a log a few lines."""
+    """Give a function to call after each step. A terminal shows a bar, and a log four lines."""
     done = 0
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     is_terminal = sys.stderr.isatty()
@@ -87,7 +91,7 @@ def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
             nonlocal done
             done += 1
             bar.advance(task)
-            if not is_terminal and total >= 100 and 4 * done // total > 4 * (done - 1) // total:
+            if not is_terminal and total >= 100 and _completes_a_quarter(done, total):
                 note(f"{label}: {done} of {total}")
 
         yield advance

@@ -61,7 +61,7 @@ def reference(
     json = json or (out is not None and out.suffix.lower() == ".json")
     certified.checked_digits(digits)
     name = None if quantity is None else canonical(quantity, kind)
-    head = {"format_version": FORMAT_VERSION, "digits": digits}
+    preamble = {"format_version": FORMAT_VERSION, "digits": digits}
 
     if standard:
         if table or flags or quantity or kind:
@@ -72,12 +72,12 @@ def reference(
     elif table:
         if kind and not quantity:
             raise ValueError("--kind goes with the quantity bond-option")
-        # Without --kind, an option's kind may come from the table.
-        wanted = name if kind or name != "call" else quantity
+        # `name` has made bond-option a call. But without --kind, each row may give its own kind.
+        wanted = quantity if name == "call" and not kind else name
         records, requests = tables.plan_table(read_points(table), wanted, flags, digits)
     elif name:
         found = certified.reference(name, digits, kind=None, **flags)
-        document = head | {"quantity": name, "inputs": flags} | found.as_dict()
+        document = preamble | {"quantity": name, "inputs": flags} | found.as_dict()
         output.deliver(as_json(document) if json else f"{found}\n", out)
         return Status.SUCCESS
     else:
@@ -85,8 +85,9 @@ def reference(
 
     with executor_for(workers, scheduler) as executor:
         results = in_order(tables.certify, requests, executor, chunk=16)
-        rows = tables.filled(
-            records, requests, output.tracked(results, "Certifying", len(requests))
-        )
-    output.deliver(as_json(head | {"rows": rows}) if json else as_csv(rows, FORMAT_VERSION), out)
+        tracked = output.tracked(results, "Certifying", len(requests))
+        rows = tables.filled(records, requests, tracked)
+    output.deliver(
+        as_json(preamble | {"rows": rows}) if json else as_csv(rows, FORMAT_VERSION), out
+    )
     return Status.SUCCESS

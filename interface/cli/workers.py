@@ -17,10 +17,12 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask s
 
 @contextmanager
 def _processes(workers: int) -> Iterator[Executor]:
-    os.environ.setdefault("MEMVASICEK_THREADS", "1")
+    """A pool of processes that Ctrl-C stops cleanly."""
+    os.environ.setdefault("MEMVASICEK_THREADS", "1")  # the workers fill the cores already
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:
-        # The workers inherit this, so that only we see Ctrl-C. Each task starts one.
+        # Workers that start while Ctrl-C is ignored go on ignoring it, and so print no traceback.
+        # The pool starts one for each task, so each is given an empty task now.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             for _ in range(workers):
@@ -34,7 +36,7 @@ def _processes(workers: int) -> Iterator[Executor]:
 
 @contextmanager
 def executor_for(workers: int, scheduler: str | None) -> Iterator[Executor | None]:
-    """An executor, or None for this process alone."""
+    """The executor that the flags ask for, or None to work in this process alone."""
     if scheduler is None and workers == 1:
         yield None
     elif scheduler is None:

@@ -1,4 +1,4 @@
-"""Figures that are the same on every run."""
+"""What the figures share: colours, a layout, and files that are the same on every run."""
 
 import io
 from typing import NamedTuple
@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, GREY = "#0b5fa5", "#d95f02", "#1b9e77", "#666666"
+
+_VARYING_METADATA = {"svg": ("Date", "Creator"), "png": ("Software",), "pdf": ("CreationDate",)}
 
 
 class Drawing(NamedTuple):
@@ -33,9 +35,9 @@ def panels(*heights: float, columns: int = 1, width: float = 6.6) -> tuple[Figur
 def rendered(figure: Figure, kind: str) -> bytes:
     """The figure as svg, png or pdf, with no date and no random names."""
     out = io.BytesIO()
-    blank = {"svg": ("Date", "Creator"), "png": ("Software",), "pdf": ("CreationDate",)}[kind]
+    no_metadata = dict.fromkeys(_VARYING_METADATA[kind])
     with matplotlib.rc_context({"svg.hashsalt": "memvasicek"}):
-        figure.savefig(out, format=kind, dpi=150, metadata=dict.fromkeys(blank))
+        figure.savefig(out, format=kind, dpi=150, metadata=no_metadata)
     return out.getvalue()
 
 

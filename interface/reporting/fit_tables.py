@@ -1,4 +1,4 @@
-"""Fits as text and as rows."""
+"""The tables and summaries that `memvasicek fit` prints and saves."""
 
 import statistics
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from memvasicek.numerics.fitting.diagnostics import count_by_kind
 from memvasicek.numerics.fitting.ranges import NAMES
 from memvasicek.numerics.fitting.result import BaseFit
 
-_CLASSICAL = ("a", "b", "sigma", "rate")
+_VASICEK_NAMES = ("a", "b", "sigma", "rate")
 
 
 def _vasicek(fit: BaseFit) -> BaseFit:
@@ -19,7 +19,7 @@ def _vasicek(fit: BaseFit) -> BaseFit:
 def parameter_rows(fit: BaseFit) -> Iterator[list[str]]:
     """The parameters and the error, with memory and without."""
     for name in NAMES:
-        classical = f"{_vasicek(fit).parameters[name]:.8g}" if name in _CLASSICAL else ""
+        classical = f"{_vasicek(fit).parameters[name]:.8g}" if name in _VASICEK_NAMES else ""
         yield [name, f"{fit.parameters[name]:.8g}", classical]
     yield ["RMSE, bp", f"{fit.rmse_bp:.2f}", f"{_vasicek(fit).rmse_bp:.2f}"]
 
@@ -27,9 +27,16 @@ def parameter_rows(fit: BaseFit) -> Iterator[list[str]]:
 def residual_rows(fit: BaseFit) -> Iterator[list[str]]:
     """Each quote, its fitted value, and both models' residuals."""
     columns = fit.maturities, fit.yields, fit.residuals_bp, _vasicek(fit).residuals_bp
-    for years, quoted, ours, theirs in zip(*columns, strict=True):
-        levels = f"{100 * quoted:.4f}", f"{100 * quoted + ours / 100:.4f}"
-        yield [name_of(years), *levels, f"{ours:+.2f}", f"{theirs:+.2f}"]
+    for years, quoted, residual, classical_residual in zip(*columns, strict=True):
+        quoted_percent = 100 * quoted
+        fitted_percent = quoted_percent + residual / 100
+        yield [
+            name_of(years),
+            f"{quoted_percent:.4f}",
+            f"{fitted_percent:.4f}",
+            f"{residual:+.2f}",
+            f"{classical_residual:+.2f}",
+        ]
 
 
 def flat_record(fit: BaseFit) -> dict[str, object]:
@@ -40,18 +47,17 @@ def flat_record(fit: BaseFit) -> dict[str, object]:
         "quotes": len(fit.maturities),
         **{name: fit.parameters[name] for name in NAMES},
         "rmse_bp": fit.rmse_bp,
-        **{f"vasicek_{name}": _vasicek(fit).parameters[name] for name in _CLASSICAL},
+        **{f"vasicek_{name}": _vasicek(fit).parameters[name] for name in _VASICEK_NAMES},
         "vasicek_rmse_bp": _vasicek(fit).rmse_bp,
         "warnings": "; ".join(fit.warnings),
     }
 
 
 def overview(fits: Sequence[BaseFit]) -> Iterator[str]:
-    """A few lines on many fits."""
-    ours, theirs = (
-        statistics.median(x.rmse_bp for x in each) for each in (fits, map(_vasicek, fits))
-    )
+    """A summary of many fits: their median errors, and how many have each warning."""
+    with_memory = statistics.median(fit.rmse_bp for fit in fits)
+    classical = statistics.median(_vasicek(fit).rmse_bp for fit in fits)
     yield f"Fitted {len(fits)} curves."
-    yield f"Median RMSE: {ours:.2f} bp with memory, {theirs:.2f} bp for Vasicek."
+    yield f"Median RMSE: {with_memory:.2f} bp with memory, {classical:.2f} bp for Vasicek."
     for kind, count in count_by_kind(fits).items():
         yield f"Warning, on {count} of them: {kind}."

@@ -1,6 +1,10 @@
-"""Filling a table of points with certified values."""
+"""Filling a table of points with certified values.
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+A plan comes first: the rows of the output, and a request for each value. So a bad row is refused
+before any slow work, and the requests can go to an executor.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,7 +16,7 @@ from memvasicek.numerics.reference.certified import reference
 from memvasicek.numerics.reference.exact import exact_inputs
 from memvasicek.numerics.reference.regimes import regime, standard_points
 
-Record = dict[str, str]
+Record = dict[str, str]  # a row of the output, by column
 
 _ENCLOSURE = ("value", "lower", "upper")
 
@@ -21,11 +25,11 @@ _ENCLOSURE = ("value", "lower", "upper")
 class Request:
     """One value to certify, and the cells of the output that it fills."""
 
-    place: str
+    place: str  # for an error message
     quantity: str
     inputs: Mapping[str, Fraction]
     digits: int
-    record: int
+    record: int  # the index of its row
     cells: Mapping[str, str]  # a column for each of value, lower and upper that is wanted
 
 
@@ -59,30 +63,52 @@ def standard_records(quantities: Collection[str]) -> list[Record]:
 
 def plan_standard(digits: int) -> tuple[list[Record], list[Request]]:
     """The standard table, for every quantity."""
-    records, requests = standard_records(QUANTITIES), []
+    records = standard_records(QUANTITIES)
+    cells = {part: part for part in _ENCLOSURE}
+    requests = []
     for index, record in enumerate(records):
-        inputs = exact_inputs(record["quantity"], {x: record[x] for x in INPUTS if record[x]})
-        cells = {part: part for part in _ENCLOSURE}
-        requests.append(
-            Request(f"row {index + 2}", record["quantity"], inputs, digits, index, cells)
-        )
+        quantity = record["quantity"]
+        inputs = exact_inputs(quantity, {name: record[name] for name in INPUTS if record[name]})
+        requests.append(Request(f"row {index + 2}", quantity, inputs, digits, index, cells))
     return records, requests
 
 
-def _headings(table: PointTable) -> Iterator[tuple[int, str]]:
-    """A distinct name for each column that has a heading or a value."""
-    meanings, seen = {index: name for name, index in table.columns.items()}, set()
+def _kept_columns(table: PointTable) -> dict[str, int]:
+    """The columns to copy to the output, under distinct names: those with a heading or a value."""
+    meanings = {index: name for name, index in table.columns.items()}
+    kept = {}
+    seen = set()
     for index, heading in enumerate(table.header.cells):
         name = meanings.get(index, heading)
-        if name != "format_version" and (name or any(row.cell(index) for row in table.rows)):
-            yield (
-                index,
-                name if name and name not in seen else f"{name} (column {index + 1})".strip(),
-            )
-            seen.add(name)
+        is_empty = not name and not any(row.cell(index) for row in table.rows)
+        if is_empty or name == "format_version":  # the output gets its own
+            continue
+        is_distinct = name and name not in seen
+        kept[name if is_distinct else f"{name} (column {index + 1})".strip()] = index
+        seen.add(name)
+    return kept
 
 
-def _wide_columns(table: PointTable, flags: Mapping[str, str]) -> list[str]:
+def _copied_records(table: PointTable) -> list[Record]:
+    """The user's rows, with their inputs as plain decimals and all else as it is written."""
+    columns = _kept_columns(table)
+    return [
+        {
+            name: table.number(row, name) if name in INPUTS else row.cell(index)
+            for name, index in columns.items()
+        }
+        for row in table.rows
+    ]
+
+
+def _unfilled_column(name: str, records: Sequence[Record]) -> str:
+    """The column for a result: `name`, unless that would replace something of the user's."""
+    while any(record.get(name) for record in records):
+        name = f"certified_{name}"
+    return name
+
+
+def _quantities_to_fill(table: PointTable, flags: Mapping[str, str]) -> list[str]:
     """The table's own result columns, or else every quantity that its inputs are enough for."""
     known = {*table.columns, *flags, *OPTIONAL}
     enough = [
@@ -94,40 +120,35 @@ def _wide_columns(table: PointTable, flags: Mapping[str, str]) -> list[str]:
 def plan_table(
     table: PointTable, quantity: str | None, flags: Mapping[str, str], digits: int
 ) -> tuple[list[Record], list[Request]]:
-    """Check every row, and list the work. Flags give the inputs that a row leaves blank."""
-    headings = list(_headings(table))
-    records = [
-        {name: table.number(row, name) if name in INPUTS else row.cell(i) for i, name in headings}
-        for row in table.rows
-    ]
-    is_long = quantity is not None or "quantity" in table.columns
-    targets = {}
-    for name in _ENCLOSURE if is_long else _wide_columns(table, flags):
-        targets[name] = name
-        while any(record.get(targets[name]) for record in records):  # keep what is there
-            targets[name] = f"certified_{targets[name]}"
+    """A user's table. `flags` give the inputs that a row leaves blank.
+
+    If `quantity` or a column names the quantity, each row gets its value and enclosure. Otherwise
+    each row gets the values of several quantities, in a column each.
+    """
+    records = _copied_records(table)
+    is_named = quantity is not None or "quantity" in table.columns
+    results = _ENCLOSURE if is_named else _quantities_to_fill(table, flags)
+    column_for = {name: _unfilled_column(name, records) for name in results}
 
     def request(index: int, row: Row, name: str, cells: Mapping[str, str]) -> Request:
         wanted = table.quantity(row, name)
         taken = (*PARAMETERS, *QUANTITIES[wanted].arguments)
-        given = {key: text for key, text in flags.items() if key in taken} | table.inputs(
-            row, wanted
-        )
+        given = {key: text for key, text in flags.items() if key in taken}
+        given |= table.inputs(row, wanted)
         with table.errors_at(row):
             inputs = exact_inputs(wanted, given)
-        records[index].update(given)
-        return Request(
-            f"{table.sheet.source}, row {row.number}", wanted, inputs, digits, index, cells
-        )
+        records[index].update(given)  # so that the output shows the flags that were used
+        place = f"{table.sheet.source}, row {row.number}"
+        return Request(place, wanted, inputs, digits, index, cells)
 
     requests = []
     for index, (row, record) in enumerate(zip(table.rows, records, strict=True)):
-        record.update({name: record.get(name, "") for name in flags})
-        if is_long:
+        for name in flags:
+            record.setdefault(name, "")
+        if is_named:
             record["quantity"] = record.get("quantity") or quantity or ""
-            requests.append(request(index, row, record["quantity"], targets))
+            requests.append(request(index, row, record["quantity"], column_for))
         else:
-            requests += [
-                request(index, row, name, {"value": column}) for name, column in targets.items()
-            ]
+            for name, column in column_for.items():
+                requests.append(request(index, row, name, {"value": column}))
     return records, requests
