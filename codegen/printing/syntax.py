@@ -1,4 +1,7 @@
-"""Expressions to text. A target's syntax is a table from operation to format string."""
+"""Expressions to text. A target's syntax is a table from operation to format string.
+
+SymPy's own printers write a power as a call of `pow`, and cannot put scalars before arrays.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,21 +9,37 @@ from dataclasses import dataclass
 import sympy as sp
 
 
+def _is_negative(term: sp.Expr) -> bool:
+    coefficient, _ = term.as_coeff_Mul()
+    return bool(coefficient < 0)
+
+
 @dataclass(frozen=True)
 class Syntax:
-    """Prints expressions in one language.
+    """Prints expressions in one language: call it with an expression to get the text.
 
-    `formats` is keyed by function name, with three more keys: "pi", "integer" for a whole number
-    and "fraction" for a quotient of two whole numbers. Small powers are written as products,
-    which is exact in the rationals and avoids `pow` in floating point, unless there is a
-    "power" format. The terms or factors that are free of the names in `arrays` are combined
-    first, so that together they cost one pass over an array.
+    `formats` has a format string for each function, by its SymPy name, and for these:
+
+        "integer"    a whole number
+        "fraction"   a quotient of two whole numbers
+        "pi"         the constant
+        "sqrt"       a square root
+        "power"      a base and a whole exponent; without it, powers are written as products
+        "field"      one of the names in `fields`, such as "model->{}"
+
+    `arrays` are the names that stand for arrays. Terms and factors that are free of them are
+    written first, so that together they cost one pass over an array.
+
+    `fields` are the names that belong to a record, and are not variables of their own.
     """
 
     formats: Mapping[str, str]
     arrays: frozenset[sp.Symbol] = frozenset()
+    fields: frozenset[sp.Symbol] = frozenset()
 
     def __call__(self, f: sp.Expr) -> str:
+        if f in self.fields:
+            return self.formats["field"].format(f)
         if f.is_Symbol:
             return str(f)
         if f.is_Integer:
@@ -36,44 +55,61 @@ class Syntax:
         return self.formats[f.func.__name__].format(*map(self, f.args))
 
     def relation(self, relation: sp.Rel) -> str:
-        """An inequality."""
+        """The text of an inequality."""
         return f"{self(relation.lhs)} {relation.rel_op} {self(relation.rhs)}"
 
-    def _sum(self, f: sp.Add) -> str:
-        def order(term: sp.Expr) -> tuple[bool, bool]:
-            return term.has(*self.arrays), bool(term.as_coeff_Mul()[0] < 0)
+    def _is_array(self, f: sp.Expr) -> bool:
+        return bool(f.has(*self.arrays))
 
-        # One scalar costs a pass wherever it stands, so it need not come first.
-        scalars = [term for term in f.args if not term.has(*self.arrays)]
-        terms = map(self, sorted(f.as_ordered_terms(), key=lambda x: order(x)[len(scalars) < 2 :]))
-        return " + ".join(terms).replace(" + -", " - ")
+    def _operand(self, f: sp.Expr) -> str:
+        """The text of a factor: a sum needs brackets."""
+        return f"({self(f)})" if f.is_Add else self(f)
+
+    def _sum(self, f: sp.Add) -> str:
+        # Negative terms go last, where they are subtracted and need no negation.
+        terms = sorted(f.as_ordered_terms(), key=_is_negative)
+        scalars = [term for term in terms if not self._is_array(term)]
+        if len(scalars) > 1:  # a single one costs a pass wherever it stands
+            terms.sort(key=self._is_array)
+        return " + ".join(map(self, terms)).replace(" + -", " - ")
 
     def _product(self, f: sp.Expr) -> str:
-        scalar, array = (
-            f.as_independent(*self.arrays, as_Add=False) if self.arrays else (f, sp.S.One)
-        )
-        if array != 1 and sp.fraction(scalar)[1] != 1:
-            sign, scalar = ("-", -scalar) if scalar.as_coeff_Mul()[0] < 0 else ("", scalar)
-            return f"{sign}{self(scalar)} * {f'({self(array)})' if array.is_Add else self(array)}"
+        scalar, array = f.as_independent(*self.arrays, as_Add=False) if self.arrays else (f, 1)
+        _, scalar_divisor = sp.fraction(scalar)
+        if array == 1 or scalar_divisor == 1:
+            return self._quotient(f)
+        # Dividing among the scalars saves a pass over the array.
+        if _is_negative(scalar):
+            return f"-{self(-scalar)} * {self._operand(array)}"
+        return f"{self(scalar)} * {self._operand(array)}"
+
+    def _quotient(self, f: sp.Expr) -> str:
+        """A product as a sign, a numerator and at most one division."""
         coefficient, rest = f.as_coeff_Mul()
-        above, below = (
-            [] if abs(n) == 1 else [self(sp.Integer(abs(n)))]
-            for n in (coefficient.p, coefficient.q)
-        )
-        for factor in sorted(rest.as_ordered_factors(), key=lambda g: g.has(*self.arrays)):
+        numerator = self._whole_factor(abs(coefficient.p))
+        denominator = self._whole_factor(coefficient.q)
+        for factor in sorted(rest.as_ordered_factors(), key=self._is_array):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
-            (above if exponent > 0 else below).extend(self._power(base, abs(exponent)))
-        text = " * ".join(above) or self(sp.S.One)
-        if below:
-            text += f" / {below[0]}" if len(below) == 1 else f" / ({' * '.join(below)})"
+            if exponent > 0:
+                numerator += self._power(base, exponent)
+            else:
+                denominator += self._power(base, -exponent)
+
+        text = " * ".join(numerator) if numerator else self(sp.S.One)
+        if len(denominator) == 1:
+            text += f" / {denominator[0]}"
+        elif denominator:
+            text += f" / ({' * '.join(denominator)})"
         return f"-{text}" if coefficient < 0 else text
 
+    def _whole_factor(self, number: int) -> list[str]:
+        return [] if number == 1 else [self(sp.Integer(number))]
+
     def _power(self, base: sp.Expr, exponent: sp.Rational) -> list[str]:
-        text = self(base)
-        if exponent.q == 2:
-            text = self.formats["sqrt"].format(text)
-        elif base.is_Add:
-            text = f"({text})"
-        if exponent.p > 1 and "power" in self.formats:
-            return [self.formats["power"].format(text, exponent.p)]
-        return [text] * int(exponent.p)
+        """The factors of a power whose exponent is a positive multiple of 1/2."""
+        is_root = exponent.q == 2
+        factor = self.formats["sqrt"].format(self(base)) if is_root else self._operand(base)
+        repeats = int(exponent.p)
+        if repeats > 1 and "power" in self.formats:
+            return [self.formats["power"].format(factor, repeats)]
+        return [factor] * repeats

@@ -42,6 +42,12 @@ def test_printed_expressions_keep_their_value(text):
     assert eval(syntax(f), vars(math) | point) == pytest.approx(float(f.subs(point)), rel=1e-14)
 
 
+def test_the_fields_of_a_record_are_printed_as_such():
+    x, c0, c1 = sp.symbols("x c0 c1")
+    syntax = Syntax({"field": "model->{}", "exp": "exp({})"}, fields=frozenset({c0, c1}))
+    assert syntax(c0 * x - sp.exp(c1)) == "model->c0 * x - exp(model->c1)"
+
+
 def test_equal_rates_integrate_correctly():
     b, t, u = sp.symbols("b t u")
     assert integral(sp.exp(b * u) * sp.exp(-b * u - b * t), u) == u * sp.exp(-b * t)
