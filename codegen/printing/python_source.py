@@ -88,10 +88,11 @@ class PythonPrinter(ABC):
             "returns": "Gradient" if len(routine.results) > 1 else "Real",
         }
 
-    def module(self, template: str, routines: Sequence[Routine], callees: Sequence[Routine]) -> str:
+    def module(self, target: str, routines: Sequence[Routine], callees: Sequence[Routine]) -> str:
         """The source of a module that offers the routines."""
         return source.render(
-            template,
+            target,
+            f"{target}.py.j2",
             entries=[self.entry(routine) for routine in routines],
             functions=[self.function(routine) for routine in callees],
             tables=source.tables(callees),

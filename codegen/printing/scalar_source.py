@@ -74,7 +74,7 @@ class Language:
                     lines += [*indented(near), "} else {", *indented(far), "}"]
         return lines
 
-    def render(self, template: str, routines: Sequence[Routine]) -> str:
+    def render(self, target: str, template: str, routines: Sequence[Routine]) -> str:
         """Fill in a template with the routines and all that they call."""
         callees = with_callees(routines)
         functions: list[dict[str, Any]] = [
@@ -89,5 +89,5 @@ class Language:
         ]
         entries = [source.entry(routine, self.syntax) for routine in routines]
         return source.render(
-            template, entries=entries, functions=functions, tables=source.tables(callees)
+            target, template, entries=entries, functions=functions, tables=source.tables(callees)
         )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -25,25 +27,39 @@ from memvasicek.derivations.stable.program import (
 )
 from memvasicek.numerics.quantities import BOUNDS, GRADIENT_TOLERANCE
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(sorted(Path(__file__).parents[1].glob("**/templates"))),
-    undefined=jinja2.StrictUndefined,
-    keep_trailing_newline=True,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_SHARED_TEMPLATES = Path(__file__).with_name("templates")
 
 
-_TEMPLATES.globals |= {"version": version("memvasicek"), "directions": list(map(str, DIRECTIONS))}
-_TEMPLATES.globals |= {"bounds": BOUNDS, "gradient_tolerance": GRADIENT_TOLERANCE}
-_TEMPLATES.filters["prefixed"] = lambda text, mark: "\n".join(
-    (mark + line).rstrip() for line in text.strip().splitlines()
-)
+def _prefixed(text: str, mark: str) -> str:
+    """The text with a comment mark before each line."""
+    return "\n".join((mark + line).rstrip() for line in text.strip().splitlines())
 
 
-def render(template: str, **context: object) -> str:
-    """Fill in one of the templates."""
-    return _TEMPLATES.get_template(template).render(context)
+@cache
+def _templates(target: str) -> jinja2.Environment:
+    """The templates in a target's own folder, and after them the shared ones."""
+    (folder,) = import_module(f"memvasicek.codegen.targets.{target}").__path__
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([Path(folder, "templates"), _SHARED_TEMPLATES]),
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["prefixed"] = _prefixed
+    templates.globals |= {
+        "target": target,
+        "version": version("memvasicek"),
+        "directions": list(map(str, DIRECTIONS)),
+        "bounds": BOUNDS,
+        "gradient_tolerance": GRADIENT_TOLERANCE,
+    }
+    return templates
+
+
+def render(target: str, template: str, /, **context: object) -> str:
+    """Fill in a template. `target` is the name of a folder in `codegen.targets`."""
+    return _templates(target).get_template(template).render(context)
 
 
 def entry(routine: Routine, syntax: Syntax) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from memvasicek.cli.output import Status
+from memvasicek.codegen import targets
 from memvasicek.files.sealed import write_sealed
 
 
@@ -18,7 +19,7 @@ def _known(what: str, name: str, choices: Collection[str]) -> str:
 
 
 def export(
-    target: Annotated[str, typer.Argument(help="numpy, mpmath, c, rust, javascript or jax.")],
+    target: Annotated[str, typer.Argument(help=f"One of {', '.join(targets.discover())}.")],
     out: Annotated[Path, typer.Option(help="The folder to write to.", file_okay=False)] = Path(),
     only: Annotated[
         list[str] | None,

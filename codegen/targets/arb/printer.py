@@ -46,4 +46,4 @@ def _function(function: Derived) -> dict[str, object]:
 def module() -> str:
     """The source of the module."""
     functions = [_function(function) for function in DERIVED if function is not Pi]
-    return source.render("arb.py.j2", functions=functions, black=_body(option_price()))
+    return source.render("arb", "arb.py.j2", functions=functions, black=_body(option_price()))

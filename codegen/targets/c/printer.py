@@ -1,7 +1,12 @@
 """The formats of C99."""
 
+from collections.abc import Sequence
+
+from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.scalar_source import BRACE_FORMATS, Language
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.targets.c import TARGET
+from memvasicek.derivations.stable.program import Routine
 
 C = Language(
     Syntax(
@@ -20,3 +25,13 @@ C = Language(
         "unpack": "double {names};\n{function}({arguments}, {addresses});",
     },
 )
+
+
+def evaluator(routines: Sequence[Routine]) -> list[str]:
+    """The text of each exported file."""
+    return [C.render("c", "c.c.j2", routines), C.render("c", "c.h.j2", routines)]
+
+
+def self_test(cases: Sequence[object]) -> str:
+    """The text of the self-test."""
+    return source.render("c", "test.c.j2", command=TARGET.command, cases=cases)

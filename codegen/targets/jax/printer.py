@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.python_source import packed
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.targets.jax import TARGET
 from memvasicek.codegen.targets.numpy.printer import NumpyPrinter
 from memvasicek.derivations.stable.black_formula import black, black_slopes
 from memvasicek.derivations.stable.program import Regimes, Routine, reads, with_callees
@@ -38,4 +39,14 @@ def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
     callees = with_callees(routines)
     callees = with_callees([*callees, black_slopes]) if black in callees else callees
-    return _Printer().module("jax.py.j2", routines, callees)
+    return _Printer().module("jax", routines, callees)
+
+
+def evaluator(routines: Sequence[Routine]) -> list[str]:
+    """The text of each exported file."""
+    return [module(routines)]
+
+
+def self_test(cases: Sequence[object]) -> str:
+    """The text of the self-test."""
+    return source.render("jax", "test.py.j2", command=TARGET.command, cases=cases)

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import sympy as sp
 
+from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.python_source import PythonPrinter, packed
 from memvasicek.codegen.printing.source import indented
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.targets.mpmath import TARGET
 from memvasicek.derivations.stable.program import (
     Let,
     Polynomial,
@@ -56,4 +58,14 @@ def _without_approximation(routine: Routine) -> Routine:
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
     callees = [_without_approximation(routine) for routine in with_callees(routines)]
-    return _Printer().module("mpmath.py.j2", routines, callees)
+    return _Printer().module("mpmath", routines, callees)
+
+
+def evaluator(routines: Sequence[Routine]) -> list[str]:
+    """The text of each exported file."""
+    return [module(routines)]
+
+
+def self_test(cases: Sequence[object]) -> str:
+    """The text of the self-test."""
+    return source.render("mpmath", "test.py.j2", command=TARGET.command, cases=cases)

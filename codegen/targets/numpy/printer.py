@@ -7,6 +7,7 @@ from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.python_source import PythonPrinter, declared, packed
 from memvasicek.codegen.printing.source import indented
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.targets.numpy import TARGET
 from memvasicek.derivations.stable.program import (
     Let,
     Regimes,
@@ -67,4 +68,14 @@ class NumpyPrinter(PythonPrinter):
 
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
-    return NumpyPrinter().module("numpy.py.j2", routines, with_callees(routines))
+    return NumpyPrinter().module("numpy", routines, with_callees(routines))
+
+
+def evaluator(routines: Sequence[Routine]) -> list[str]:
+    """The text of each exported file."""
+    return [module(routines)]
+
+
+def self_test(cases: Sequence[object]) -> str:
+    """The text of the self-test."""
+    return source.render("numpy", "test.py.j2", command=TARGET.command, cases=cases)

@@ -130,6 +130,7 @@ def kernels(routines: Sequence[Routine]) -> str:
     log2 = sp.log(2).evalf(60)
     high = sp.floor(log2 * 2**32) / 2**32  # so that its product with any exponent is exact
     return source.render(
+        "vector",
         "kernels.h.j2",
         kernels=list(map(_kernel, routines)),
         tables=source.tables(with_callees(routines))
