@@ -1,111 +1,66 @@
-"""Every export target is compiled and run: on its own self-test, and on the independent cases."""
+"""What holds for every export target. Each target's own tests are in `targets`."""
 
 import importlib.util
-import os
 import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import CASES
+from exporting import write
 
 from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
 from memvasicek.numerics.quantities import PUBLIC
 from memvasicek.numerics.reference import self_tests
 
-TOOLS = {"c": "cc", "rust": "rustc", "javascript": "node"}
-STRICT = {
-    "cc -std=c99": "cc -std=c99 -pedantic -Wall -Wextra -Werror",
-    "rustc ": "rustc -D warnings ",
+NEW_TARGET = {
+    "__init__.py": """
+from memvasicek.codegen.targets import Target
+
+TARGET = Target(files=("names.txt",), self_test="check.txt", command="cat check.txt")
+""",
+    "printer.py": """
+from memvasicek.codegen.printing import source
+
+def evaluator(routines):
+    return [source.render("listing", "names.j2", routines=routines)]
+
+def self_test(cases):
+    return source.render("listing", "test.py.j2", cases=cases)
+""",
+    "templates/names.j2": """{% import "about.j2" as about %}
+# {{ routines[0].name }} {{ about.header(doubles=true) }}""",
+    "templates/test.py.j2": "# {{ cases[0].function }} in {{ target }}",  # hides a shared template
 }
 
-
-@cache
-def independent_cases():
-    """Values at all the independent points, and gradients at one of each family."""
-    found = [self_tests.case(name, x, of_gradient=False) for name in PUBLIC for x in CASES]
-    return found + [
-        self_tests.case(name, x, of_gradient=True) for name in PUBLIC for x in CASES[::10]
-    ]
-
-
-def write(files, folder):
-    for name, text in files.items():
-        (folder / name).write_text(text)
+WITH_MORE_TARGETS = """
+import sys
+from memvasicek.codegen import targets
+targets.__path__.append("more")
+from memvasicek.cli import main
+main(["export", "--help"])
+assert "sympy" not in sys.modules
+main(["export", "fortran"])
+main(["export", "listing", "--only", "zero_yield"])
+"""
 
 
-def self_test(target, folder, tool):
-    if target in TOOLS:
-        tool(TOOLS[target])
-    command = TARGETS[target].command.replace("python", sys.executable)
-    for plain, strict in STRICT.items():
-        command = command.replace(plain, strict)
-    return subprocess.run(command, shell=True, cwd=folder, capture_output=True, text=True)
+def test_a_new_folder_is_a_new_target(tmp_path):
+    (tmp_path / "more/listing/templates").mkdir(parents=True)
+    write(NEW_TARGET, tmp_path / "more/listing")
+    command = [sys.executable, "-c", WITH_MORE_TARGETS]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "choose from numpy, mpmath, jax, c, rust, javascript, listing\n" in result.stderr
+    assert "listing." in result.stdout and result.stdout.endswith(": cat check.txt\n")
+    assert (tmp_path / "names.txt").read_text().startswith("# zero_yield The model is")
+    assert (tmp_path / "check.txt").read_text().startswith("# zero_yield in listing")
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_each_target_meets_the_error_bounds(target, tmp_path, tool):
-    cases = independent_cases()
-    wrong = cases[0]._replace(expected=[repr(cases[0].doubles[0] * (1 + 1e-13))])
-    files = exported_files(target, list(FUNCTIONS), [*cases, wrong])
-    write(files, tmp_path)
-    result = self_test(target, tmp_path, tool)
-    assert result.stdout.endswith(" passed, 1 failed\n"), result.stdout + result.stderr
-    assert result.returncode == 1
-    source = next(iter(files.values()))
+def test_each_file_stands_alone_and_states_its_terms(target):
+    source = exported_files(target, ["bond_price"], [])[TARGETS[target].files[0]]
     assert all(words in source for words in ("Domain: b >= 0", "Error", "Version", "MIT"))
     assert "import memvasicek" not in source and "from memvasicek" not in source
-
-
-@pytest.mark.parametrize(
-    ("target", "only"),
-    [
-        ("c", "option-variance,bond_option"),
-        ("c", "forward_rate_gradient"),
-        ("rust", "zero_yield"),
-        ("javascript", "bond_price,bond_price_gradient"),
-        ("numpy", "bond_option_gradient"),
-        ("mpmath", "bond_price"),
-    ],
-)
-def test_the_command_writes_just_what_was_asked_and_its_self_test_passes(run, target, only, tool):
-    assert run("export", target, "--out", "new/folder", "--only", only).status == 0
-    result = self_test(target, Path("new/folder"), tool)
-    assert (result.returncode, result.stdout[-10:]) == (0, " 0 failed\n"), (
-        result.stdout + result.stderr
-    )
-    sources = "".join(
-        path.read_text() for path in Path("new/folder").glob(f"memvasicek_{target}.*")
-    )
-    assert "zero_yield_gradient" not in sources
-
-
-def test_outside_the_domain_and_from_cpp(tmp_path, tool):
-    write(exported_files("c", list(FUNCTIONS), []), tmp_path)
-    write(exported_files("javascript", list(FUNCTIONS), []), tmp_path)
-    (tmp_path / "use.cpp").write_text(
-        '#include "memvasicek_c.h"\n#include <cmath>\nint main() { return !('
-        "std::isnan(memvasicek_bond_price(0, -1, 1, 0, 1, 1, 0, 0, 0))"
-        "&& std::isnan(memvasicek_zero_yield_gradient(0, 1, 1, 0, 1, 1, 0, 2, 0).b)"
-        "&& memvasicek_bond_option(0, 1, 1, 0, 1, 1, 2, 1, 0, 0, 0, MEMVASICEK_PUT) > 0); }"
-    )
-    build = [tool("c++"), "-Wall", "-Wextra", "-Werror", "-x", "c++", "use.cpp", "memvasicek_c.c"]
-    subprocess.run(build, cwd=tmp_path, check=True)
-    subprocess.run([tmp_path / "a.out"], check=True)
-    script = (
-        "import * as m from './memvasicek_javascript.mjs';"
-        "console.log(m.bond_price(0, 1, 1, -1, 1, 1, 0), m.bond_price(0, 1, 1, 0, 1, '1', 0),"
-        "m.bond_price(0, 1, 1, 0, 1, 0, 0), Object.keys(m).join(' '))"
-    )
-    node = [tool("node"), "--input-type=module", "-e", script]
-    printed = subprocess.check_output(
-        node, cwd=tmp_path, text=True, env=os.environ | {"NO_COLOR": "1"}
-    ).split()
-    assert printed == ["NaN", "NaN", "1", *sorted(FUNCTIONS)]
-    declarations = (tmp_path / "memvasicek_javascript.d.mts").read_text()
-    assert all(f"export function {name}(a: number" in declarations for name in FUNCTIONS)
 
 
 def test_jax_under_jit_vmap_and_grad_at_the_singular_sets(tmp_path):

@@ -1,0 +1,11 @@
+"""The NumPy export."""
+
+from exporting import check_a_subset, check_the_error_bounds
+
+
+def test_the_error_bounds_are_met(tmp_path, tool):
+    check_the_error_bounds("numpy", tmp_path, tool)
+
+
+def test_a_subset(run, tool):
+    check_a_subset("numpy", "bond_option_gradient", run, tool)
