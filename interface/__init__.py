@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from memvasicek.numerics.pricing.engines import PDE, Formula, MonteCarlo
+    from memvasicek.numerics.pricing.histories import Paths
     from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
     from memvasicek.numerics.pricing.valuation import Price, price
     from memvasicek.numerics.reference.certified import Reference, reference, reference_many
@@ -55,18 +56,69 @@ __all__ = [
 # but users are handed their instances and may pickle them.
 _MODULES = {
     "numerics.domain": ("DomainError",),
-    "numerics.model": ("Gradient", "Paths"),
+    "numerics.model": ("Gradient",),
     "numerics.reference.balls": ("Decimals",),
     "numerics.reference.certified": ("Reference", "reference", "reference_many"),
     "numerics.pricing.engines": ("PDE", "Formula", "MonteCarlo"),
+    "numerics.pricing.histories": ("Paths",),
     "numerics.pricing.instruments": ("Bond", "BondOption", "CapFloor", "Payoff", "Swaption"),
     "numerics.pricing.valuation": ("Price", "price"),
 }
 
 
+# The methods here need files or the pricing code, which depend on the model in their turn.
 @dataclass(frozen=True, eq=False)
 class Model(BaseModel):
     __doc__ = BaseModel.__doc__
+
+    def simulate(
+        self,
+        times: ArrayLike,
+        rate: float,
+        paths: int = 1000,
+        t: float = 0.0,
+        memory: float = 0.0,
+        seed: int = 0,
+    ) -> "Paths":
+        """Simulate independent paths of the state. They are exact in law at any spacing.
+
+        Args:
+            times: Up to 100,000 rising times at which to record the paths, in years, from `t` on.
+            rate: The short rate at `t`, as a decimal.
+            paths: How many paths. Paths times times may be at most 200 million.
+            t: The time at which they start, in years.
+            memory: The memory at `t`.
+            seed: A whole number. The same seed gives the same paths.
+
+        Returns:
+            A named tuple of `times`, and of `rate`, `memory` and `discount`, which have a row for
+            each path and a column for each time. `discount` is exp(-integral of the rate since t).
+
+        Raises:
+            ValueError: If a parameter is an array, or an argument is not as described.
+        """
+        from memvasicek.numerics.pricing import histories
+
+        _name_pickles()  # for Paths
+        return histories.simulate(self._parameters, times, rate, paths, t, memory, seed)
+
+    def memory_from_history(self, times: ArrayLike, rates: ArrayLike, memory: float = 0.0) -> float:
+        """Recover the memory from a history of the short rate, by the paper's Lemma 5.1.
+
+        Args:
+            times: Up to a million rising times, in years.
+            rates: The short rate at each, as a decimal. Between them it is taken to be linear.
+            memory: The memory at the first time. At time 0 it is 0.
+
+        Returns:
+            The memory at the last time.
+
+        Raises:
+            ValueError: If sigma is 0, a parameter is an array, or an argument is not as described.
+        """
+        from memvasicek.numerics.pricing import histories
+
+        return histories.memory_from_history(self._parameters, times, rates, memory)
 
     @classmethod
     def load(cls, path: str | PathLike[str], date: str | datetime.date | None = None) -> "Model":

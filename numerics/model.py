@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.domain import PARAMETERS, as_real, check_arrays, side_of
 from memvasicek.numerics.evaluators.backend import KERNELS
 from memvasicek.numerics.quantities import BOUNDS
@@ -32,19 +31,7 @@ class Gradient(NamedTuple):
     q: Real
 
 
-class Paths(NamedTuple):
-    """Simulated paths of `rate`, `memory` and `discount`: a row a path, a column a time.
-
-    `times` are in years. `discount` is exp(-integral of the rate since t).
-    """
-
-    times: Array
-    rate: Array
-    memory: Array
-    discount: Array
-
-
-# Users see `memvasicek.Model`, which adds `load` to this class and shares its docstring.
+# Users see `memvasicek.Model`. It has this docstring, and adds simulation and loading.
 @dataclass(frozen=True, eq=False)
 class BaseModel:
     """The Vasicek-type short rate model with memory, dr = (a - b r) dt + sigma dZ.
@@ -167,30 +154,6 @@ class BaseModel:
         check_arrays({"t": np.zeros(())} | values)
         found = getattr(numpy_evaluator, f"{quantity}_gradient")(**values, **kind)
         return Gradient(*(x if x.ndim else float(x) for x in found))
-
-    def simulate(
-        self,
-        times: ArrayLike,
-        rate: float,
-        paths: int = 1000,
-        t: float = 0.0,
-        memory: float = 0.0,
-        seed: int = 0,
-    ) -> Paths:
-        """Independent paths from the state at t. They are exact in law at any spacing."""
-        from memvasicek.numerics.pricing import histories
-
-        return Paths(*histories.simulate(self._parameters, times, rate, paths, t, memory, seed))
-
-    def memory_from_history(self, times: ArrayLike, rates: ArrayLike, memory: float = 0.0) -> float:
-        """`memory` at the last time, from observed short rates, by Lemma 5.1.
-
-        The argument `memory` is its value at the first time, which is 0 at time 0. Between
-        observations the rate is taken to be linear.
-        """
-        from memvasicek.numerics.pricing import histories
-
-        return histories.memory_from_history(self._parameters, times, rates, memory)
 
     def memory_from_u(self, u: ArrayLike, t: ArrayLike) -> Real:
         """`memory` from the paper's state u(t)."""

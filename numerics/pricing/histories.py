@@ -1,7 +1,7 @@
 """Histories of the state: simulating them, and reading `memory` off an observed one."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,18 @@ MOST_TIMES = 100_000
 MOST_VALUES = 200_000_000  # paths times times
 
 
+class Paths(NamedTuple):
+    """Simulated `rate`, `memory` and `discount`, with a row for each path.
+
+    The columns are the `times`, in years. `discount` is exp(-integral of the rate since t).
+    """
+
+    times: Array
+    rate: Array
+    memory: Array
+    discount: Array
+
+
 def _single(parameters: Sequence[Any]) -> list[float]:
     return [as_number(name, value) for name, value in zip(PARAMETERS, parameters, strict=True)]
 
@@ -35,8 +47,8 @@ def simulate(
     t: float,
     memory: float,
     seed: int,
-) -> tuple[Array, ...]:
-    """The times, rates, memories and discount factors of `Model.simulate`."""
+) -> Paths:
+    """See `Model.simulate`."""
     state = State(as_number("rate", rate), as_number("t", t), as_number("memory", memory))
     dates = as_times("times", times, 1, MOST_TIMES)
     if not 0 <= state.t <= dates[0]:
@@ -51,7 +63,7 @@ def simulate(
         steps.sample(lambda rows: rng.standard_normal((rows, count)))
     ):
         out[:, index] = r, y, np.exp(-area)
-    return np.array(dates), *out.mT
+    return Paths(np.array(dates), *out.mT)
 
 
 def memory_from_history(
