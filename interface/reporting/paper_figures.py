@@ -1,6 +1,6 @@
 """The paper's five figures, redrawn."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,22 +18,26 @@ from memvasicek.reporting.fit_figures import curves
 
 
 def _compare(
-    prices: Axes, errors: Axes, inputs: Mapping[str, str], name: str, marks: list[float]
+    prices: Axes, errors: Axes, inputs: Mapping[str, str], varied: str, marks: list[float]
 ) -> None:
+    """Draw the formula as one input varies, the PDE at the `marks`, and the PDE's errors."""
+
+    def by_formula(values: Iterable[float]) -> list[float]:
+        return [example(inputs, **{varied: value}).by_formula() for value in values]
+
     line = np.linspace(marks[0], marks[-1], 60)
-    prices.plot(
-        line, [example(inputs, **{name: x}).by_formula() for x in line], color=BLUE, label="formula"
-    )
-    examples = [example(inputs, **{name: x}) for x in marks]
-    values, estimates = np.array([each.by_pde()[:2] for each in examples]).T
-    prices.plot(marks, values, "o", color=ORANGE, markerfacecolor="none", label="PDE (5.3)")
-    errors.semilogy(marks, estimates, "_", color=GREY, markersize=10, label="estimated")
-    actual = np.abs(values - [each.by_formula() for each in examples])
-    errors.semilogy(marks, actual, "o", color=ORANGE, markersize=4, label="actual")
+    solved = [example(inputs, **{varied: mark}).by_pde() for mark in marks]
+    by_pde = np.array([estimate.value for estimate in solved])
+    estimated_errors = [estimate.error for estimate in solved]
+    actual_errors = np.abs(by_pde - by_formula(marks))
+    prices.plot(line, by_formula(line), color=BLUE, label="formula")
+    prices.plot(marks, by_pde, "o", color=ORANGE, markerfacecolor="none", label="PDE (5.3)")
+    errors.semilogy(marks, estimated_errors, "_", color=GREY, markersize=10, label="estimated")
+    errors.semilogy(marks, actual_errors, "o", color=ORANGE, markersize=4, label="actual")
 
 
 def figure_1() -> Drawing:
-    """Example 5.4."""
+    """The bond of Example 5.4, by formula and by PDE."""
     figure, (prices, errors) = panels(2.8, 1.5)
     _compare(prices, errors, BOND, "rate", [0.0, 0.025, 0.05, 0.075, 0.1])
     prices.set_ylabel("P(0, 1)")
@@ -45,7 +49,7 @@ def figure_1() -> Drawing:
 
 
 def figure_2() -> Drawing:
-    """Example 5.5."""
+    """The call of Example 5.5, by formula and by PDE, at two strikes."""
     figure, axes = panels(2.8, 1.5, columns=2)
     for column, strike in enumerate((PAPER_STRIKE, LIVE_STRIKE)):
         prices, errors = axes[column::2]
@@ -63,7 +67,7 @@ def figure_2() -> Drawing:
 
 
 def fitted_curves(day: treasury.Day) -> Drawing:
-    """One of section 6's days."""
+    """The yields of one of section 6's days, with three fitted curves."""
     fits = treasury.fits(day)
     figure = curves(
         {"best found": fits.best, "Vasicek": fits.vasicek, "printed": fits.printed}, day.date
