@@ -1,6 +1,7 @@
 """``memvasicek verify``."""
 
 import shlex
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +15,19 @@ from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.evaluators.backend import cores
 
 _DEFAULT_FOLDER = Path("memvasicek-report")
+_MOST_DEFAULT_WORKERS = 4
+_LIST_WIDTH = 66  # characters, so that a list and its label fit in 80 columns
+
+_ORIGINS = {"paper": "The paper's claims", "ours": "Our own claims", "theory": "General theorems"}
+# The label of each kind of display, and what is said after it.
+_DISPLAYS = {
+    "judged": ("checked", ""),
+    "definition": ("where", ""),
+    "quotation": ("quotation", "  (typed by hand; nothing judged it)"),
+    "summary": ("summary", "  (typed by hand; the computation decides)"),
+}
+
+_Record = dict[str, Any]
 
 
 def verify(
@@ -40,6 +54,7 @@ def verify(
     json: AsJson = False,
 ) -> Status:
     """Judge the paper's statements one by one, and write the report."""
+    # Imported here so that the other commands start without SymPy.
     from memvasicek.proofs_check import verification
     from memvasicek.proofs_check.ledger import CLAIMS
     from memvasicek.reporting.records import verification_record
@@ -47,20 +62,16 @@ def verify(
     claims, sections = claim or [], section or []
     asked = verification.select(claims, sections)
     if list_claims:
-        rows = [
-            {"id": id, "location": CLAIMS[id].location, "title": CLAIMS[id].title} for id in asked
-        ]
-        if json:
-            output.deliver(as_json({"claims": rows}), None)
-        else:
-            output.table(list(rows[0]), (list(row.values()) for row in rows))
+        _list(asked, json)
         return Status.SUCCESS
 
     folder = out or (None if claims or sections else _DEFAULT_FOLDER)
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
     count = len(verification.foundations(asked))
-    workers = workers or (min(cores(), 4) if count > len(CLAIMS) / 2 else 1)
+    if workers is None:
+        # Each process derives the closed forms again, which only a long run repays.
+        workers = min(cores(), _MOST_DEFAULT_WORKERS) if count > len(CLAIMS) / 2 else 1
     flags = [f"--claim={id}" for id in claims] + [f"--section={key}" for key in sections]
     command = shlex.join(["memvasicek", "verify", *flags, "--out", "report"])
     with executor_for(workers, None) as executor:
@@ -69,7 +80,7 @@ def verify(
         if json:
             output.deliver(as_json(record), None)
         else:
-            _print(record, [each for each in record["claims"] if each["id"] in asked], claims)
+            _print(record, asked, in_full=claims)
         if folder:
             from memvasicek.reporting.report import report_files
 
@@ -79,46 +90,91 @@ def verify(
     return Status.SUCCESS if record["passed"] else Status.FAILED
 
 
-def _print(record: dict[str, Any], shown: list[dict[str, Any]], in_full: list[str]) -> None:
-    headings = ("id", "location", "verdict", "title")
+def _print_rows(rows: list[_Record]) -> None:
+    output.table(list(rows[0]), (list(row.values()) for row in rows))
+
+
+def _list(ids: list[str], json: bool) -> None:
+    from memvasicek.proofs_check.ledger import CLAIMS
+
+    rows = [{"id": id, "location": CLAIMS[id].location, "title": CLAIMS[id].title} for id in ids]
+    if json:
+        output.deliver(as_json({"claims": rows}), None)
+    else:
+        _print_rows(rows)
+
+
+def _print(record: _Record, asked: list[str], in_full: list[str]) -> None:
+    """Print the claims that were asked for, some with their working, and then the totals."""
+    shown = [claim for claim in record["claims"] if claim["id"] in asked]
+    headings = ("id", "location", "origin", "verdict", "title")
     output.table(headings, ([claim[key] for key in headings] for claim in shown))
     for claim in shown:
         if claim["table"]:
             print(f"{claim['location']}: {claim['title']}")
-            output.table(list(claim["table"][0]), (list(row.values()) for row in claim["table"]))
+            _print_rows(claim["table"])
         if claim["id"] in in_full:
             _print_working(claim)
     for claim in shown:
-        if fix := claim["correction"]:
-            print(f"Erratum {claim['id']}, {claim['location']}: {fix['title']} ({fix['verdict']}).")
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in record["verdicts"].items())
-    scope = " (with those that they rest on)" if len(shown) < len(record["claims"]) else ""
-    mutants, results = record["mutants"], record["results"]
-    print(f"\nClaims{scope}: {counts}.")
+        if claim["role"] == "result" and claim["id"] not in in_full:
+            print(f"{claim['location']} ({claim['id']}) is {claim['verdict']}, and assumes:")
+            _print_assumed(claim)
+            print()
+    corrected = [claim for claim in shown if claim["correction"]]
+    for claim in corrected:
+        title, verdict = claim["correction"]["title"], claim["correction"]["verdict"]
+        print(f"Erratum {claim['id']}, {claim['location']}: {title} ({verdict}).")
+    if corrected:
+        print()
+    _print_totals(record, with_foundations=len(shown) < len(record["claims"]))
+
+
+def _print_totals(record: _Record, with_foundations: bool) -> None:
+    from memvasicek.reporting.records import conclusion, counts_text
+
+    if with_foundations:
+        print("The counts include all that these claims rest on.")
+    for origin, counts in record["verdicts_by_origin"].items():
+        if any(counts.values()):
+            print(f"{_ORIGINS[origin]}: {counts_text(counts)}.")
+    mutants = record["mutants"]
     print(f"Planted errors: {sum(mutants.values())}; false ones proved: {mutants['escaped']}.")
-    outcome = "Passed" if record["passed"] else "FAILED"
-    print(f"{outcome}: {results['standing']} of {results['total']} results stand.")
+    print(conclusion(record))
 
 
-def _print_working(claim: dict[str, Any], prefix: str = "") -> None:
+def _print_field(label: str, text: str) -> None:
+    if text:
+        print(f"  {label:<11}{output.printable(text)}")
+
+
+def _print_assumed(claim: _Record) -> None:
+    """The arguments and the general theorems that a claim takes on trust through others."""
+    for label, ids in claim["rests_on_assumed"].items():
+        lines = textwrap.wrap(", ".join(ids), _LIST_WIDTH, break_on_hyphens=False)
+        for number, line in enumerate(lines):
+            _print_field("" if number else label, line)
+
+
+def _print_working(claim: _Record, prefix: str = "") -> None:
     print(f"{prefix}{claim['id']} is {claim['verdict']}: {claim['title']}")
-    found = claim["counterexample"]
-    lines = {
-        "printed": [claim["printed"]],
-        "checked": [check.replace("\n{}", " ") for check in claim["checks"]],
-        "reading": [claim["reading"]],
-        "for": [claim["assumptions"]],
-        "rests on": [", ".join(claim["rests_on"])],
-        "working": claim["working"],
-        "at": [", ".join(f"{name} = {value}" for name, value in found["point"].items())]
-        if found
-        else [],
-        "left": [found["left"]] if found else [],
-        "right": [found["right"]] if found else [],
-    }
-    for label, texts in lines.items():
-        for text in filter(None, texts):
-            print(f"  {label:<9}{output.printable(text)}")
+    for display in claim["displays"]:
+        label, remark = _DISPLAYS[display["status"]]
+        _print_field(label, display["latex"].replace("\n{}", " ") + remark)
+    for rule in dict.fromkeys(display["rule"] for display in claim["displays"]):
+        _print_field("rule", rule)
+    if claim["trusted"]:
+        _print_field("trusted", claim["trusted"])
+        _print_field("algebra", claim["algebra"])
+    _print_field("reading", claim["reading"])
+    _print_field("for", claim["assumptions"])
+    _print_field("rests on", ", ".join(claim["rests_on"]))
+    _print_assumed(claim)
+    for line in claim["working"]:
+        _print_field("working", line)
+    if found := claim["counterexample"]:
+        _print_field("at", ", ".join(f"{name} = {x}" for name, x in found["point"].items()))
+        _print_field("left", found["left"])
+        _print_field("right", found["right"])
     print()
     if claim["correction"]:
         _print_working(claim["correction"], "The correction of ")

@@ -5,6 +5,7 @@ Reserve's release H.15. As in the paper, they are read as continuously compounde
 """
 
 import datetime
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -18,14 +19,18 @@ from memvasicek.numerics.fitting.ranges import NAMES, limits
 from memvasicek.numerics.fitting.result import BaseFit
 from memvasicek.numerics.reference.balls import precision
 from memvasicek.numerics.reference.enclosures import enclose
-from memvasicek.proofs_check.prover.sampling import Counterexample
 from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict
 
 MATURITIES = tuple(Fraction(months, 12) for months in (1, 3, 6, 12, 24, 36, 60, 84, 120, 240))
 
+_BITS = 160
+_BASIS_POINTS = 10_000
+# Two searches that end in the same minimum differ a little, so a gain counts only above this ratio.
+_CLEARLY_WORSE = 1.001
+
 
 class Day(NamedTuple):
-    """The yields in percent, and the printed a, b, sigma, p, q and r(0)."""
+    """One of the paper's days: the yields in percent, and its a, b, sigma, p, q and r(0)."""
 
     figure: int
     date: str
@@ -56,7 +61,7 @@ DAYS = (
 
 
 class Fits(NamedTuple):
-    """The printed fit, the best that rounds to it, the best of all, and Vasicek's best."""
+    """The printed fit, and the best found that rounds to it, of all, and with p = 0."""
 
     printed: BaseFit
     unrounded: BaseFit
@@ -64,89 +69,84 @@ class Fits(NamedTuple):
     vasicek: BaseFit
 
 
+def _rounding_interval(printed: str) -> tuple[float, float]:
+    """The numbers that round to a printed decimal."""
+    value = Decimal(printed)
+    half_unit = Decimal("0.5").scaleb(int(value.as_tuple().exponent))
+    return float(value - half_unit), float(value + half_unit)
+
+
 @cache
 def fits(day: Day) -> Fits:
-    """All in the paper's domain."""
-    curve = tuple(map(float, MATURITIES)), tuple(float(text) / 100 for text in day.yields.split())
-    printed = dict(zip(NAMES, map(Decimal, day.printed.split()), strict=True))
-    halves = {
-        name: Decimal(5).scaleb(int(x.as_tuple().exponent) - 1) for name, x in printed.items()
-    }
-    box = {name: (float(x - halves[name]), float(x + halves[name])) for name, x in printed.items()}
-    best = fit_curve(*curve, limits(fix={}, bounds={}, paper_domain=True))
-    unrounded = fit_curve(*curve, limits(fix={}, bounds=box, paper_domain=False))
-    date = datetime.date.fromisoformat(day.date)
+    """The four fits to a day's curve, all in the paper's domain."""
+    maturities = tuple(map(float, MATURITIES))
+    yields = tuple(float(percent) / 100 for percent in day.yields.split())
+    printed = dict(zip(NAMES, day.printed.split(), strict=True))
+    values = {name: float(text) for name, text in printed.items()}
+    roundings = {name: _rounding_interval(text) for name, text in printed.items()}
+    best = fit_curve(maturities, yields, limits(fix={}, bounds={}, paper_domain=True))
     assert best.vasicek is not None
-    as_printed = BaseFit({name: float(x) for name, x in printed.items()}, *curve, date=date)
-    return Fits(as_printed, unrounded, best, best.vasicek)
+    return Fits(
+        printed=BaseFit(values, maturities, yields, date=datetime.date.fromisoformat(day.date)),
+        unrounded=fit_curve(
+            maturities, yields, limits(fix={}, bounds=roundings, paper_domain=False)
+        ),
+        best=best,
+        vasicek=best.vasicek,
+    )
+
+
+def _rational(number: str | Fraction) -> fmpq:
+    return fmpq(*Fraction(number).as_integer_ratio())
 
 
 def _certified_rmse(day: Day, parameters: str) -> arb:
-    """In basis points, for exact decimal parameters."""
-
-    def rational(x: str | Fraction) -> fmpq:
-        return fmpq(*Fraction(x).as_integer_ratio())
-
-    x = dict(zip(NAMES, map(rational, parameters.split()), strict=True)) | {
-        "t": fmpq(0),
-        "memory": fmpq(0),
-    }
-    quotes = zip(MATURITIES, day.yields.split(), strict=True)
-    with precision(160):
-        gaps = [
-            enclose("zero_yield", x | {"maturity": rational(T)}) - rational(y) / 100
-            for T, y in quotes
-        ]
-        return 10_000 * (sum((gap * gap for gap in gaps), arb(0)) / len(gaps)).sqrt()
+    """An enclosure of the error in basis points, for parameters given as exact decimals."""
+    inputs = dict(zip(NAMES, map(_rational, parameters.split()), strict=True))
+    inputs |= {"t": fmpq(0), "memory": fmpq(0)}
+    with precision(_BITS):
+        squares = arb(0)
+        for maturity, percent in zip(MATURITIES, day.yields.split(), strict=True):
+            model_yield = enclose("zero_yield", inputs | {"maturity": _rational(maturity)})
+            gap = model_yield - _rational(percent) / 100
+            squares += gap * gap
+        return _BASIS_POINTS * (squares / len(MATURITIES)).sqrt()
 
 
-def _short(found: BaseFit) -> str:
-    return " ".join(f"{found.parameters[name]:.6g}" for name in NAMES)
-
-
-def _table(days: tuple[Day, ...]) -> tuple[dict[str, str], ...]:
-    names = ("printed", "best within its rounding", "best found", "best Vasicek")
+def _table(days: Sequence[Day]) -> tuple[dict[str, str], ...]:
+    labels = ("printed", "best within its rounding", "best found", "best Vasicek")
     return tuple(
-        {"date": day.date, "fit": name, "RMSE, bp": f"{found.rmse_bp:.2f}"}
-        | {key: f"{found.parameters[key]:.4g}" for key in NAMES}
+        {"date": day.date, "fit": label, "RMSE, bp": f"{found.rmse_bp:.2f}"}
+        | {name: f"{found.parameters[name]:.4g}" for name in NAMES}
         | {"sd of r, %": f"{100 * long_run_deviation(found.model):.3g}"}
         for day in days
-        for name, found in zip(names, fits(day), strict=True)
+        for label, found in zip(labels, fits(day), strict=True)
     )
 
 
-def judge_beats_vasicek(days: tuple[Day, ...] = DAYS) -> Judgement:
-    """That the printed parameters fit better than any Vasicek model."""
+def judge_beats_vasicek(days: Sequence[Day] = DAYS) -> Judgement:
+    """`numeric` if on each day the printed parameters beat the best Vasicek fit that we find."""
     holds = all(_certified_rmse(day, day.printed) < fits(day).vasicek.rmse_bp for day in days)
-    working = ("the printed fits' errors are certified; Vasicek's least is from a global search",)
+    working = ("the printed fits' errors are certified; Vasicek's least is from a search",)
     return Judgement(Verdict.NUMERIC if holds else Verdict.UNDECIDED, working, table=_table(days))
 
 
-def judge_minimal(days: tuple[Day, ...] = DAYS) -> Judgement:
-    """That the printed parameters minimise the error. Any that do better, certified, refute it."""
-    working, found = [], []
+def judge_better_fits(days: Sequence[Day] = DAYS) -> Judgement:
+    """`numeric` if on each day our fit beats the printed one, and the best that rounds to that."""
+    holds, working, table = True, [], []
     for day in days:
-        better = _short(fits(day).best)
-        theirs, ours = (_certified_rmse(day, parameters) for parameters in (day.printed, better))
-        working.append(
-            f"{day.date}: {theirs.str(8)} bp as printed, and {ours.str(8)} bp at {better}"
+        ours = " ".join(f"{fits(day).best.parameters[name]:.6g}" for name in NAMES)
+        best, printed = _certified_rmse(day, ours), _certified_rmse(day, day.printed)
+        unrounded = fits(day).unrounded.rmse_bp
+        holds &= best * _CLEARLY_WORSE < unrounded and unrounded < printed * _CLEARLY_WORSE
+        working.append(f"{day.date}: {printed.str(8)} bp as printed; {best.str(8)} bp at {ours}")
+        table.append(
+            {
+                "date": day.date,
+                "best found, bp": f"{float(best):.2f}",
+                "best within its rounding, bp": f"{unrounded:.2f}",
+                "printed, bp": f"{float(printed):.2f}",
+            }
         )
-        if ours < theirs and not fits(day).unrounded.rmse_bp < 1.001 * float(ours):
-            point = {"date": day.date} | dict(zip(NAMES, better.split(), strict=True))
-            found.append(Counterexample(point, theirs.str(8), ours.str(8)))
-    verdict = Verdict.REFUTED if found else Verdict.NUMERIC
-    return Judgement(verdict, tuple(working), counterexample=next(iter(found), None))
-
-
-def judge_improvement(days: tuple[Day, ...] = DAYS) -> Judgement:
-    """That on every day our parameters beat all that round to the printed ones."""
-    pairs = {
-        day.date: (_certified_rmse(day, _short(fits(day).best)), fits(day).unrounded.rmse_bp)
-        for day in days
-    }
-    working = tuple(
-        f"{date}: {ours.str(8)} bp against {theirs:.4f} bp"
-        for date, (ours, theirs) in pairs.items()
-    )
-    holds = all(ours < theirs for ours, theirs in pairs.values())
-    return Judgement(Verdict.NUMERIC if holds else Verdict.UNDECIDED, working)
+    verdict = Verdict.NUMERIC if holds else Verdict.UNDECIDED
+    return Judgement(verdict, tuple(working), table=tuple(table))

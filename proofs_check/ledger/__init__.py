@@ -17,7 +17,7 @@ PAPER = {
     "version": "arXiv:1504.01542, the text dated 1 August 2015; the journal version was not seen",
 }
 
-# Each section's key, heading and claims.
+# Each section's key, heading and claims. A numbered section also holds a few claims of ours.
 SECTIONS = {
     "2": ("Section 2: the model", section2.CLAIMS),
     "3": ("Section 3: bonds and bond options", section3.CLAIMS),

@@ -4,7 +4,7 @@ The paper's f is 0 outside [t, T]. Here f is its value inside, and integrals of 
 where it ends, as the claims on indicators justify.
 """
 
-from memvasicek.proofs_check.ledger.notation import claim, corrected
+from memvasicek.proofs_check.ledger.notation import Relation, by_weights, claim, corrected, in_case
 
 _GF = "integrate(g(s,tau)*f(t+tau), (tau, 0, T-t))"
 _GF_MIDDLE = (
@@ -27,19 +27,17 @@ _DN_SQUARED = "2*q*exp(-2*q*t)/(b^2*(p+2*q)^2)*m(T-t)^2*phi(t)^(2*(n-1))"
 _SUM_MIDDLE = "2*q*exp(-2*q*t)*m(T-t)^2/(b^2*(p+2*q)^2*(1 - phi(t)^2))"
 _SUM = "2*q*m(T-t)^2/(b^2*((p+2*q)^2*exp(2*q*t) - p^2))"
 
-_TO_INFINITY = "The paper writes ∞ as the upper limit on the left; f(t+τ) is 0 beyond T − t."
-_DETERMINISTIC = "-a/b*(T - t - C(t,T)) - C(t,T)*x"
-_PROJECTION = r"P_{[0,t]} \int_t^\infty f(s)\,dZ(s)"
+_DETERMINISTIC = "-a/b*(T - t - C(t,T)) - C(t,T)*r(t)"
+_DOUBLE_INTEGRAL = "sigma*integrate(int_dZ(exp(-b*(tau-s)), s, t, tau), (tau, t, T))"
+_F_DZ = "int_dZ(f(s), s, t, T)"
+_PROJECTION = f"projection({_F_DZ}, t)"
+
+_TO_INFINITY = "The paper writes ∞ as the upper limit on the left; f is 0 beyond T."
 
 
-def _innovation_kernel(denominator: str) -> str:
+def _innovation(denominator: str) -> Relation:
     weight = f"p*(p+2*q)*(((p+2*q)*exp(q*tau) - p*exp(-q*tau))/({denominator}))"
-    return f"kernel({weight}, tau, w, s) == p*exp(-(p+q)*(s-w))*l(w)"
-
-
-def _innovation_latex(denominator: str) -> str:
-    weight = rf"p(p+2q) \frac{{(p+2q) e^{{q\tau}} - p e^{{-q\tau}}}}{{{denominator}}}"
-    return rf"W^*(t) = Z(t) + \int_0^t \left\{{\int_0^s {weight}\,dZ(\tau)\right\}} ds"
+    return by_weights(f"W(t) == Z(t) + integrate(int_dZ({weight}, tau, 0, s), (s, 0, t))")
 
 
 CLAIMS = (
@@ -47,50 +45,49 @@ CLAIMS = (
         "4.integrated-rate",
         "Start of section 4",
         "The integral of the short rate",
-        "integrate(exp(-b*(tau-t))*x + a/b*(1 - exp(-b*(tau-t))), (tau, t, T))"
-        " == C(t,T)*x + a/b*(T - t - C(t,T))",
+        by_weights(
+            f"integrate(r(tau), (tau, t, T)) == {_DOUBLE_INTEGRAL} + C(t,T)*r(t) + a/b*(T - t - C(t,T))"
+        ),
         rests_on="2.solution",
-        reading="This is the part without dZ. The part with dZ is the same on both sides.",
     ),
     claim(
         "4.fubini",
         "Before (4.1)",
         "The double integral as a single one",
-        "sigma*integrate(exp(-b*(tau-s)), (tau, s, T)) == sigma*((1 - exp(-b*(T-s)))/b)",
-        given="0 <= t <= s <= T",
-        rests_on="theory.fubini",
-        reading="The two sides are the weights on dZ(s).",
+        by_weights(f"{_DOUBLE_INTEGRAL} == sigma*int_dZ((1 - exp(-b*(T-s)))/b, s, t, T)"),
+        rests_on="2.z-kernel",
     ),
     claim(
         "4.f",
         "Before (4.1)",
         "The single integral in terms of f",
-        ("sigma*((1 - exp(-b*(T-s)))/b) == -sigma*f(s)*indicator(s,t,T)", "t <= s <= T"),
-        ("0 == -sigma*f(s)*indicator(s,t,T)", "T < s"),
+        in_case("sigma*((1 - exp(-b*(T-s)))/b) == -sigma*f(s)*indicator(s,t,T)", "t <= s <= T"),
+        in_case("0 == -sigma*f(s)*indicator(s,t,T)", "T < s"),
+        reading="These are the integrands of the two integrals against dZ(s).",
     ),
     claim(
         "4.first-step",
         "(4.1)",
         "The bond price, with what is known at t taken out",
-        f"exp(-(-sigma*X + C(t,T)*x + a/b*(T - t - C(t,T)))) == exp({_DETERMINISTIC})*exp(sigma*X)",
+        by_weights(f"-integrate(r(tau), (tau, t, T)) == {_DETERMINISTIC} + sigma*{_F_DZ}"),
         rests_on="2.bond-expectation 4.integrated-rate 4.fubini 4.f",
-        reading="X is the integral of f dZ. The identity holds inside the expectation.",
+        quotation=r"P(t,T) = \exp\left\{-\frac{a}{b}(T - t - C(t,T)) - C(t,T) r(t)\right\}"
+        "\n"
+        r"{}\times E^Q\left[\exp\left\{\sigma \int_t^\infty f(s)\,dZ(s)\right\} \mid \mathcal{F}_t\right]",
+        trusted="The factor in r(t) is known at t, so it may be taken out of the conditional "
+        "expectation (2.7).",
     ),
     corrected(
         claim(
             "4.innovation",
             "Before (4.2)",
             "W* in terms of Z",
-            _innovation_kernel("(p+2*q)*exp(q*tau) - p^2*exp(-q*tau)"),
-            given="0 <= w <= s",
+            _innovation("(p+2*q)*exp(q*tau) - p^2*exp(-q*tau)"),
+            given="0 <= t",
             rests_on="2.z-kernel",
-            printed=_innovation_latex(r"(p+2q) e^{q\tau} - p^2 e^{-q\tau}"),
-            reading="The inner integral must equal the inner integral of (2.2), so their weights "
-            "on dW*(w) must agree.",
         ),
         "The denominator has (p+2q)² for (p+2q), and s for τ",
-        _innovation_kernel("(p+2*q)^2*exp(q*s) - p^2*exp(-q*s)"),
-        printed=_innovation_latex("(p+2q)^2 e^{qs} - p^2 e^{-qs}"),
+        _innovation("(p+2*q)^2*exp(q*s) - p^2*exp(-q*s)"),
     ),
     claim(
         "4.filtrations",
@@ -99,8 +96,10 @@ CLAIMS = (
         "0 < (p+2*q)^2*exp(q*s) - p^2*exp(-q*s)",
         given="0 <= s",
         rests_on="2.z-kernel 4.innovation",
-        printed=r"\sigma(Z(s) : s \in [0,t]) = \sigma(W^*(s) : s \in [0,t])",
-        reading="Each is an integral of the other's past, with a kernel that has no pole.",
+        quotation=r"\sigma(Z(s) : s \in [0,t]) = \sigma(W^*(s) : s \in [0,t])",
+        trusted="Each process is an integral of the other's past, with a continuous kernel. So "
+        "each is adapted to the other's filtration, and up to any time they span the same space.",
+        reading="The corrected kernel that gives W* from Z has no pole.",
     ),
     claim(
         "4.second-step",
@@ -110,27 +109,34 @@ CLAIMS = (
         " == exp(sigma*X)*exp(sigma^2/2*Sigma^2)*exp(-(xi - sigma*Sigma)^2/2)",
         given="Sigma >= 0",
         rests_on="4.filtrations theory.gaussian",
-        reading="X is the projection, and Σξ the independent residual, with ξ standard normal. "
-        "The last factor is a shifted normal density, and so integrates like the first.",
+        quotation=r"E^Q\left[\exp\left\{\sigma \int_t^\infty f(s)\,dZ(s)\right\} \mid \mathcal{F}_t\right]"
+        "\n"
+        r"{}= \exp\left\{\sigma P_{[0,t]} \int_t^\infty f(s)\,dZ(s)\right\}"
+        "\n"
+        r"{}\times \exp\left\{\frac{\sigma^2}{2} {\left\Vert P_{[0,t]}^\perp \int_t^\infty f(s)\,dZ(s) \right\Vert}^2\right\}",
+        trusted="The projection is known at t, and the residual is Gaussian and independent of "
+        "the past. So the conditional expectation is an integral over the residual alone.",
+        reading="X is the projection, and Σξ the residual, with ξ standard normal. The last "
+        "factor is a shifted normal density, and so integrates like the one on the left.",
     ),
     claim(
         "4.projection",
         "After (4.3)",
         "The projection formula",
-        "kernel(g(s,tau), s, w, t) == -p*exp(-(p+q)*(t+tau-w))*l(w)",
-        given="0 <= w <= t, 0 <= tau",
-        rests_on="4.filtrations theory.isometry theory.fubini",
-        printed=_PROJECTION
-        + r" = \int_0^t \left\{\int_0^\infty g(s,\tau;0,t) f(t+\tau)\,d\tau\right\} dZ(s)",
-        reading="The paper cites this. The projection keeps the weights on dW*(w) for w ≤ t. On "
-        "the right is that weight in dZ(t+τ)/dτ, so the formula holds for every f.",
+        by_weights(f"{_PROJECTION} == int_dZ({_GF}, s, 0, t)"),
+        by_weights("int_dZ(g(s,tau), s, 0, t) == -p*exp(-(p+q)*(t+tau))*u(t)"),
+        given="0 <= t <= T, 0 <= tau",
+        where="g b_ phi",
+        rests_on="4.filtrations",
+        reading="The paper cites this. The first line is the formula for the paper's f. The "
+        "second has on its right the projection of dZ(t+τ)/dτ, which is why it holds for other f.",
     ),
     claim(
         "4.indicator-shift",
         "Before (4.4)",
         "The support of f(t+τ)",
         *(
-            ("indicator(t+tau,t,T) == indicator(tau,0,T-t)", case)
+            in_case("indicator(t+tau,t,T) == indicator(tau,0,T-t)", case)
             for case in ("tau < 0", "0 <= tau <= T - t", "T - t < tau")
         ),
     ),
@@ -142,10 +148,13 @@ CLAIMS = (
             f"{_GF} == {_GF_MIDDLE}",
             reading=_TO_INFINITY,
             given="0 <= s <= t <= T",
-            rests_on="4.indicator-shift",
+            rests_on="4.indicator-shift 4.projection",
         ),
-        "A minus sign is lost",
-        f"{_GF} == -({_GF_MIDDLE})",
+        "A minus sign is lost; with it restored, the next line and (4.4) change sign too",
+        f"{_GF} == -({_GF_MIDDLE}) == {_GF_LAST}",
+        by_weights(f"{_PROJECTION} == 1/sigma*U(t,T)"),
+        reading="This is the whole chain, down to (4.4). The paper has the opposite sign after "
+        "each of the three equals signs.",
     ),
     claim(
         "4.gf-second",
@@ -154,39 +163,37 @@ CLAIMS = (
         f"{_GF_MIDDLE} == -({_GF_LAST})",
         given="0 <= s <= t <= T",
         rests_on="3.m-generic 3.m-resonant",
+        reading="These two printed expressions are equal, but both carry the lost sign of "
+        "4.gf-first: they are minus the integral of g·f. In the corrected chain both change sign.",
     ),
     corrected(
         claim(
             "4.third-step",
             "(4.4)",
             "The projection in terms of U",
-            f"{_GF} == -1/sigma*U(t,T,j(s))",
-            given="0 <= s <= t <= T",
+            by_weights(f"{_PROJECTION} == -1/sigma*U(t,T)"),
             rests_on="4.projection 4.gf-first 4.gf-second",
-            printed=_PROJECTION + r" = -\frac{1}{\sigma} U(t,T)",
-            reading="The two sides are the weights on dZ(s).",
+            reading=_TO_INFINITY,
+            carries_on="4.gf-first",
         ),
-        "The sign is +, as Theorem 3.1 has it",
-        f"{_GF} == 1/sigma*U(t,T,j(s))",
-        printed=_PROJECTION + r" = \frac{1}{\sigma} U(t,T)",
+        "The same lost sign, carried on; it is +, as Theorem 3.1 needs",
+        by_weights(f"{_PROJECTION} == 1/sigma*U(t,T)"),
     ),
     claim(
         "4.residual-series",
         "Before (4.5)",
-        "The series for the residual variance",
-        ("f(w) - l(w)*integrate(c(s-w)*f(s), (s, w, T)) == v(w,T)/sigma", "t <= w <= T"),
-        f"integrate((v(w,T)/sigma)^2, (w, t, T)) == {_D0_SQUARED} + sum({_DN_SQUARED}, n, 1)",
-        rests_on="4.filtrations 4.d0-squared-second 4.dn-squared theory.isometry",
-        printed=r"\left\Vert P_{[0,t]}^\perp \int_t^\infty f(s)\,dZ(s) \right\Vert^2 = \sum_{n=0}^\infty \int_0^\infty d_n^2(s,f)\,ds",
-        reading="The paper cites this for every f; it is proved here for the paper's f. The "
-        "residual keeps the weights on dW*(w) for w > t, which are v(w,T)/σ.",
+        "The series for the residual variance, for the paper's f",
+        by_weights(f"norm2(residual({_F_DZ}, t)) == {_D0_SQUARED} + sum({_DN_SQUARED}, n, 1)"),
+        rests_on="4.filtrations 4.d0-squared-second 4.dn-squared",
+        reading="The paper cites this for every f; it is proved here for the paper's f alone. On "
+        "the right are the integrals of d₀² and dₙ², at the values that the later steps find.",
     ),
     claim(
         "4.indicator-product",
         "After (4.5)",
         "The support of f(t+s+u)",
         *(
-            ("indicator(t+s+u,t,T) == indicator(u,0,T-t-s)*indicator(s,0,T-t)", case)
+            in_case("indicator(t+s+u,t,T) == indicator(u,0,T-t-s)*indicator(s,0,T-t)", case)
             for case in ("s + u <= T - t", "s <= T - t < s + u", "T - t < s")
         ),
         given="0 <= s, 0 <= u, 0 <= t <= T",
@@ -219,8 +226,8 @@ CLAIMS = (
         "4.d0-squared-first",
         "(4.6)",
         "The integral of d₀²: the first equality",
-        (f"(indicator(s,0,T-t)*({_D0}))^2 == ({_D0})^2", "0 <= s <= T - t"),
-        (f"(indicator(s,0,T-t)*({_D0}))^2 == 0", "T - t < s"),
+        in_case(f"(indicator(s,0,T-t)*({_D0}))^2 == ({_D0})^2", "0 <= s <= T - t"),
+        in_case(f"(indicator(s,0,T-t)*({_D0}))^2 == 0", "T - t < s"),
         rests_on="4.d0",
         reading="The integrands agree up to T − t, and the one on the left is 0 from there on.",
     ),
@@ -259,14 +266,19 @@ CLAIMS = (
         ),
         "The sign is +",
         f"{_SECOND_TERM} == {_SECOND_VALUE}",
+        reading="The “whence” that leads on to dₙ holds only with this corrected term. The printed "
+        "dₙ itself is right.",
     ),
     claim(
         "4.dn",
         "Before (4.7)",
         "The value of dₙ",
         f"{_FIRST_TERM} + {_SECOND_TERM} == {_DN}",
+        f"{_FIRST_TERM} - {_SECOND_VALUE} == -(p+q)/q*({_DN})",
         given="0 <= s, 0 <= t <= T",
         rests_on="4.dn-first-term 4.dn-second-term",
+        reading="The printed dₙ is right, but the “whence” before it holds only with the corrected "
+        "second term. The second line adds the two terms as printed, and gets −(p+q)/q times dₙ.",
     ),
     claim(
         "4.dn-squared",
@@ -289,11 +301,14 @@ CLAIMS = (
     claim(
         "4.conclusion",
         "After (4.7)",
-        "The steps add up to Theorem 3.1",
-        f"{_DETERMINISTIC} + sigma*(1/sigma*U(t,T,J)) + sigma^2/2*({_D0_SQUARED} + {_SUM})"
-        " == -A(t,T) - C(t,T)*x + U(t,T,J)",
+        "The corrected steps add up to the exponent of Theorem 3.1",
+        by_weights(
+            f"{_DETERMINISTIC} + sigma*{_PROJECTION} + sigma^2/2*({_D0_SQUARED} + {_SUM})"
+            " == -A(t,T) - C(t,T)*r(t) + U(t,T)"
+        ),
         rests_on="4.first-step 4.second-step 4.third-step 4.residual-series 4.d0-squared-second"
         " 4.sum-first 4.sum-second",
-        reading="This needs (4.4) with its sign corrected.",
+        reading="On the left is log P by (4.1), (4.3), (4.6) and (4.7). With (4.4) as printed, the "
+        "right side would have −U.",
     ),
 )

@@ -3,49 +3,39 @@
 from memvasicek.proofs_check.claim import Claim, Computed, Role
 from memvasicek.proofs_check.evidence import treasury
 
-_METHOD = "Errors certified in ball arithmetic, and a global search in the paper's domain"
+_METHOD = "Errors certified in ball arithmetic, against a search that is not certified"
 _PRINTED = r"\mathrm{RMSE}(\text{printed})"
+_BEST = r"\mathrm{RMSE}(\text{best found})"
+_VASICEK = r"\mathrm{RMSE}(\text{best Vasicek})"
+_UNROUNDED = r"\mathrm{RMSE}(\text{best within its rounding})"
 
 CLAIMS = (
     Claim(
         "6.beats-vasicek",
         "Section 6",
-        "The model fits the three curves better than Vasicek's",
-        (
-            Computed(
-                _PRINTED + r" < \min_{p = 0} \mathrm{RMSE}", _METHOD, treasury.judge_beats_vasicek
-            ),
-        ),
+        "The printed parameters fit the three curves better than the best Vasicek fit found",
+        (Computed(f"{_PRINTED}\n{{}}< {_VASICEK}", _METHOD, treasury.judge_beats_vasicek),),
         rests_on=("3.initial-yield",),
         role=Role.RESULT,
-        reading="The last column is the long-run standard deviation of the short rate, in percentage "
-        "points. These fits get their shape from a volatility that no market has, so they should "
-        "not be used to price options.",
+        reading="The comparison is in sample, with six parameters against four. The last column "
+        "is the long-run standard deviation of the short rate, in percentage points. It is several "
+        "times the rate itself, so these fits should not be used to price options.",
     ),
     Claim(
         "6.least-squares",
         "Section 6",
-        "The printed parameters minimise the squared error",
+        "On each day, other parameters fit better than the printed estimates",
         (
             Computed(
-                _PRINTED + r" \le \mathrm{RMSE}(a, b, \sigma, p, q, r(0))",
+                f"{_BEST}\n{{}}< {_UNROUNDED}\n{{}}\\le {_PRINTED}",
                 _METHOD,
-                treasury.judge_minimal,
+                treasury.judge_better_fits,
             ),
         ),
         rests_on=("3.initial-yield",),
-        reading="The errors are in basis points.",
-        correction=Claim(
-            "6.least-squares",
-            "Section 6",
-            "On each day other parameters fit better, and rounding does not explain it",
-            (
-                Computed(
-                    r"\mathrm{RMSE}(\text{best found}) < \min_{\text{rounds to printed}} \mathrm{RMSE}",
-                    _METHOD,
-                    treasury.judge_improvement,
-                ),
-            ),
-        ),
+        role=Role.OURS,
+        reading="This is our observation, and no erratum. The paper describes a search and calls "
+        "its values estimates; it does not say that they are the minimum. The best fit found "
+        "among the values that round to the printed ones does not close the gap.",
     ),
 )

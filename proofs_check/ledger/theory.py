@@ -1,4 +1,4 @@
-"""The general theorems of probability that the proofs use. They alone are taken on trust."""
+"""The general theorems that the proofs use. They are stated in words, and taken on trust."""
 
 from memvasicek.proofs_check.claim import Claim, Role
 
@@ -15,7 +15,8 @@ _THEOREMS = {
     ),
     "fubini": (
         "Fubini's theorem, ordinary and stochastic",
-        "Integrals of a continuous deterministic kernel may be taken in either order.",
+        "Integrals of a bounded measurable kernel over a bounded range, or of one that decays "
+        "exponentially, may be taken in either order.",
     ),
     "gaussian": (
         "Gaussian laws and conditioning",
@@ -27,10 +28,22 @@ _THEOREMS = {
         "An Itô integral with a square-integrable integrand is a martingale, and a martingale is "
         "the conditional expectation of its final value.",
     ),
+    "lognormal": (
+        "Lognormal processes",
+        "Let dM = M (μ dt + v dW*), with μ and v² deterministic and integrable. Given the past at "
+        "t, M(T)/M(t) is lognormal: its mean is exp ∫μ and its logarithm has the variance ∫v², "
+        "both integrals running from t to T.",
+    ),
     "markov": (
         "Existence, uniqueness and the Markov property",
         "A linear SDE with continuous deterministic coefficients has one strong solution, which "
         "is a Markov process.",
+    ),
+    "gaussian-markov": (
+        "When a Gaussian process is Markov",
+        "Let a process be its mean plus ∫k(t,w) dW*(w) over [0, t], with k continuous and "
+        "k(t,t) ≠ 0, and let its past carry the same information as that of W*. It is Markov if "
+        "and only if k is a function of t times a function of w.",
     ),
     "girsanov": (
         "Girsanov's theorem and the change of numeraire",
@@ -40,6 +53,11 @@ _THEOREMS = {
         "The Kalman-Bucy filter",
         "In a linear Gaussian system the conditional mean follows a linear SDE in the "
         "innovations, and the conditional variance follows Riccati's equation.",
+    ),
+    "calculus": (
+        "Two facts about integrals",
+        "The integral of a continuous function is the change in its primitive. It is positive if "
+        "the function is nowhere negative and somewhere positive.",
     ),
 }
 

@@ -81,6 +81,25 @@ def test_a_result_stands_only_on_steps_that_hold(step, passed, result, monkeypat
     assert (found.passed, found.findings["theorem"].verdict) == (passed, result)
 
 
+@pytest.mark.parametrize(
+    ("algebra", "expected"),
+    [
+        (["l(t) == l_derived(t)"], ["assumed", "proved"]),
+        (["l(t) == 1"], ["undecided", "undecided"]),
+        (["p/p == 1"], ["undecided", "undecided"]),
+        ([], ["undecided", "undecided"]),
+    ],
+)
+def test_a_trusted_argument_holds_only_if_its_algebra_does(algebra, expected, monkeypatch):
+    step = claim("step", "", "", *algebra, trusted="An argument in words.")
+    theorem = claim("theorem", "", "", "C(T,T) == 0", rests_on="step", role=Role.RESULT)
+    monkeypatch.setattr(verification, "CLAIMS", {"step": step, "theorem": theorem})
+    found = verification.verify(["theorem"])
+    assert [finding.verdict for finding in found.findings.values()] == expected
+    assert found.passed == (expected[0] == "assumed")
+    assert found.passed == (found.findings["step"].mutants.total() > 0)
+
+
 def test_a_false_theorem_fails_the_command_even_with_a_correction(run, monkeypatch):
     false = claim("2.brownian", "", "", "l(t) == 1", role=Role.RESULT)
     monkeypatch.setitem(CLAIMS, "2.brownian", corrected(false, "", "l(t) == l_derived(t)"))

@@ -1,16 +1,26 @@
 """`memvasicek verify` and its report."""
 
+import functools
 import json
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from playwright.sync_api import sync_playwright
 from support import ROOT
 
 ERRATA = {"4.innovation", "4.gf-first", "4.third-step", "4.dn-second-term", "5.first-line"}
-ERRATA.add("6.least-squares")
+TRUSTED_STEPS = {
+    "2.bond-expectation",
+    "3.discounted-bond",
+    "4.first-step",
+    "4.filtrations",
+    "4.second-step",
+    "5.z-from-u",
+    "5.markov-sde",
+}
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +34,16 @@ def record(folder):
     return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
+@pytest.fixture(scope="module")
+def by_id(record):
+    return {claim["id"]: claim for claim in record["claims"]}
+
+
+def by_hand(record):
+    displays = (display for claim in record["claims"] for display in claim["displays"])
+    return [display for display in displays if display["status"] in ("quotation", "summary")]
+
+
 def having(record, verdict):
     return [claim for claim in record["claims"] if claim["verdict"] == verdict]
 
@@ -35,15 +55,54 @@ def test_every_result_stands_and_the_errata_are_found(record):
     assert {claim["id"] for claim in having(record, "refuted")} == ERRATA
     for claim in having(record, "refuted"):
         assert claim["counterexample"]["left"] != claim["counterexample"]["right"]
-        assert claim["correction"]["verdict"] == (
-            "numeric" if claim["section"] == "6" else "proved"
-        )
+        assert claim["correction"]["verdict"] == "proved"
         assert all(result["stands"] for result in claim["results_through_it"])
-    assert {claim["section"] for claim in having(record, "assumed")} == {"theory"}
+    assert record["errata"] == {"statements": 5, "slips": 4}
 
 
-def test_every_proved_claim_was_mutated_and_no_mutant_escaped(record):
-    assert all(claim["mutants"] >= 2 for claim in having(record, "proved"))
+def test_a_trusted_argument_is_assumed_and_its_algebra_proved(record):
+    arguments = [claim for claim in having(record, "assumed") if claim["origin"] != "theory"]
+    assert {claim["id"] for claim in arguments if claim["origin"] == "paper"} == TRUSTED_STEPS
+    assert all(claim["trusted"] and claim["algebra"] == "proved" for claim in arguments)
+    assert not [claim for claim in having(record, "proved") if claim["trusted"] or claim["printed"]]
+
+
+def test_each_result_names_all_that_it_assumes(record, folder, by_id):
+    def assumed_beneath(id):
+        direct = by_id[id]["rests_on"]
+        found = {other for other in direct if by_id[other]["verdict"] == "assumed"}
+        return found.union(*map(cached, direct))
+
+    cached = functools.cache(assumed_beneath)
+    markdown = (folder / "verification.md").read_text()
+    table = markdown.split("## What the results rest on")[1].split("\n## ")[0]
+    for result in (claim for claim in record["claims"] if claim["role"] == "result"):
+        listed = result["rests_on_assumed"]
+        assert {*listed["arguments"], *listed["theorems"]} == cached(result["id"])
+        (row,) = (line for line in table.splitlines() if f"`{result['id']}`" in line)
+        assert re.findall("`([^`]+)`", row)[1:] == listed["arguments"] + listed["theorems"]
+    assert "4.second-step" in by_id["3.proposition-4"]["rests_on_assumed"]["arguments"]
+    assert "5.condition-bond" in by_id["5.example-4"]["rests_on_assumed"]["arguments"]
+    assert "5.condition-call" in by_id["5.example-5"]["rests_on_assumed"]["arguments"]
+
+
+def test_the_papers_claims_are_counted_apart_from_ours(record, by_id):
+    counts = Counter((claim["origin"], claim["verdict"]) for claim in record["claims"])
+    for origin, verdicts in record["verdicts_by_origin"].items():
+        assert verdicts == {verdict: counts[origin, verdict] for verdict in record["verdicts"]}
+    assert by_id["3.not-markov"]["origin"] == "paper"
+    observation = by_id["6.least-squares"]
+    assert (observation["origin"], observation["verdict"]) == ("ours", "numeric")
+
+
+def test_every_display_typed_by_hand_is_marked_in_the_markdown(record, folder):
+    text = (folder / "verification.md").read_text()
+    marked = re.findall(r"```math\n(.*)\n```\n\n\*(?:Quotation|Summary).*Nothing judged", text)
+    assert marked == [" ".join(display["latex"].split("\n{}")) for display in by_hand(record)]
+
+
+def test_all_the_algebra_was_mutated_and_no_mutant_escaped(record):
+    assert all(claim["mutants"] >= 2 for claim in record["claims"] if claim["algebra"] == "proved")
     assert record["mutants"]["escaped"] == 0
     assert record["mutants"]["rejected"] > 5 * record["mutants"]["equivalent"]
 
@@ -89,6 +148,10 @@ def test_the_page_works_offline_at_any_width(record, folder, tool, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert each("article.claim", "x.id") == [claim["id"] for claim in record["claims"]]
         assert len(each("article.erratum", "1")) == len(ERRATA)
+        assert len(each("article.result", "1")) == record["results"]["total"]
+        marks = each(".by-hand > p", "x.textContent")
+        assert len(marks) == len(by_hand(record))
+        assert all("Nothing judged" in mark for mark in marks)
         assert min(each(".formula", "x.getBoundingClientRect().height")) > 15
         assert not [text for text in each("math", "x.textContent") if "\\" in text]
         assert min(each("img", "x.naturalWidth")) > 0
@@ -104,6 +167,23 @@ def test_one_claim_shows_its_working_and_writes_nothing(run, tmp_path):
     assert "The correction of 5.first-line is proved" in result.out
     assert "zero polynomial" in result.out
     assert not list(tmp_path.iterdir())
+
+
+def test_a_part_with_no_result_does_not_count_results(run, tmp_path):
+    out = run("verify", "--claim", "2.bond-expectation", "--out", "report").out
+    assert "2.bond-expectation is assumed" in out
+    assert "nothing judged it" in out
+    assert re.search(r"algebra +proved", out)
+    for text in (out, *(path.read_text() for path in tmp_path.glob("report/*.[hm]*"))):
+        assert "None of them is one of the paper" in text
+        assert "0 of 0" not in text
+
+
+def test_the_terminal_says_what_a_result_assumes(run):
+    out = run("verify", "--claim", "5.proposition-3").out
+    assert re.search(r"arguments +5.z-from-u, 5.markov-sde", out)
+    assert re.search(r"theorems +theory.ito", out)
+    assert "Passed: 1 of 1 results stand (1 proved)" in out
 
 
 def test_one_section(run):

@@ -35,7 +35,7 @@ def test_the_errors_on_the_papers_three_days():
 def test_section_six_verdicts_follow_the_numbers():
     day = treasury.DAYS[0]
     minimal = day._replace(printed="0.204876 2.217773 0.881972 0.093813 0.255767 0.022391")
-    assert treasury.judge_minimal((minimal,)).verdict == "numeric"
+    assert treasury.judge_better_fits((minimal,)).verdict == "undecided"
     poor = day._replace(printed=day.printed.replace("0.1635", "0.2635"))
     assert treasury.judge_beats_vasicek((poor,)).verdict == "undecided"
 
