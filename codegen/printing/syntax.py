@@ -46,6 +46,8 @@ class Syntax:
             return self.formats["integer"].format(f)
         if f.is_Rational:
             return self.formats["fraction"].format(f.p, f.q)
+        if f.is_Float:
+            return repr(float(f))
         if f is sp.pi:
             return self.formats["pi"]
         if f.is_Add:
