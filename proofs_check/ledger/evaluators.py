@@ -1,4 +1,4 @@
-"""The stable forms: every regime equals the closed form, and every approximation is bounded."""
+"""The evaluators: each of their forms equals the closed form, and each approximation is bounded."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from memvasicek.derivations.black import Phi
+from memvasicek.derivations.direct.forms import DIRECT
 from memvasicek.derivations.stable import mills, series
 from memvasicek.derivations.stable.black_formula import black_slopes
 from memvasicek.derivations.stable.black_formula import mills as mills_routine
@@ -16,6 +17,7 @@ from memvasicek.derivations.stable.program import Call, Regimes, Routine, Series
 from memvasicek.numerics.quantities import QUANTITIES
 from memvasicek.proofs_check.claim import Claim, Computed, Role, Symbolic
 from memvasicek.proofs_check.evidence.approximations import judge_mills, judge_series
+from memvasicek.proofs_check.evidence.direct_identities import without_bounds
 from memvasicek.proofs_check.evidence.obligations import obligations
 from memvasicek.proofs_check.language import typeset
 
@@ -29,11 +31,17 @@ _CLOSED_FORMS = {
     "option_variance": ("ours.option-variance",),
     "memory_decay": ("ours.memory-from-history",),
     "black": ("ours.parity",),
+    "direct_log_price": ("ours.bond-price",),
+    "direct_zero_yield": ("ours.forward-rate",),
+    "direct_forward_rate": ("ours.forward-rate",),
+    "direct_option_variance": ("ours.option-variance",),
+    "direct_black": ("ours.parity",),
 }
 
 
 def _id(routine: Routine, prefix: str = "stable") -> str:
-    return f"{prefix}.{routine.name.replace('_', '-')}"
+    name = routine.name.replace("_", "-")
+    return name.replace("direct-", "direct.") if name.startswith("direct-") else f"{prefix}.{name}"
 
 
 def _with_a_wrong_sign(nodes: Sequence[Any], terms: int) -> list[Any]:
@@ -80,7 +88,7 @@ def _meanings(routine: Routine) -> str:
     return ",\n\\quad ".join(meanings)
 
 
-def _claims(routine: Routine) -> Iterator[Claim]:
+def _claims(routine: Routine, title: str) -> Iterator[Claim]:
     if routine is mills_routine:
         yield _mills_claim()
         return
@@ -90,13 +98,13 @@ def _claims(routine: Routine) -> Iterator[Claim]:
     )
     if checks := tuple(_series_checks(routine)):
         rests_on.append(_id(routine, "series"))
-        title = f"The series in {routine.name}: coefficients and remainders"
+        about = f"The series in {routine.name}: coefficients and remainders"
         yield replace(
-            base, id=rests_on[-1], title=title, checks=checks, assumptions="0 <= rho <= 1"
+            base, id=rests_on[-1], title=about, checks=checks, assumptions="0 <= rho <= 1"
         )
     yield replace(
         base,
-        title=f"Every regime of {routine.name} is exact",
+        title=title.format(routine.name),
         checks=(Symbolic(_meanings(routine), partial(obligations, routine)),),
         rests_on=(*dict.fromkeys(rests_on), *_CLOSED_FORMS.get(routine.name, ())),
     )
@@ -104,8 +112,14 @@ def _claims(routine: Routine) -> Iterator[Claim]:
 
 _OFFERED = [ROUTINES[record.routine] for record in QUANTITIES.values()]
 
-CLAIMS = tuple(
-    claim
-    for routine in with_callees([*_OFFERED, black_slopes, *AUXILIARY])
-    for claim in _claims(routine)
+_STABLE = with_callees([*_OFFERED, black_slopes, *AUXILIARY])
+_DIRECT = [
+    without_bounds(routine)
+    for routine in with_callees([form.routine for form in DIRECT.values()])
+    if routine not in _STABLE
+]
+
+CLAIMS = (
+    *(claim for each in _STABLE for claim in _claims(each, "Every regime of {} is exact")),
+    *(claim for each in _DIRECT for claim in _claims(each, "Without rounding, {} is exact")),
 )
