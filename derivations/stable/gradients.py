@@ -1,17 +1,21 @@
 """Derivatives of the stable forms: the chain rule applied to each step, symbolically.
 
 No regime divides by anything that can vanish in it, so the derivatives are as well behaved at
-b = 0 and p + q = b as the values are.
+b = 0 and p + q = b as the values are. A routine with regimes is differentiated forwards, and any
+other backwards, which is shorter.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 
+from memvasicek.derivations.stable import adjoints
+from memvasicek.derivations.stable.adjoints import Link, slope, slope_name
 from memvasicek.derivations.stable.black_formula import black, black_slopes
+from memvasicek.derivations.stable.catalogue import ROUTINES
 from memvasicek.derivations.stable.program import (
     Call,
     Let,
@@ -19,9 +23,8 @@ from memvasicek.derivations.stable.program import (
     Routine,
     Series,
     Step,
-    if_less,
-    nonnegative,
     pruned,
+    with_callees,
     writes,
 )
 from memvasicek.derivations.stable.series import terms_needed
@@ -29,149 +32,151 @@ from memvasicek.derivations.symbols import PARAMETERS, memory, rate
 
 DIRECTIONS = (rate, memory, *PARAMETERS)
 
-_Slopes = dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]  # (name, direction) to derivative, if not 0
+_Changes = dict[sp.Symbol, sp.Expr]  # each value's derivative in one direction, if it is not 0
 
 
-def _named(name: sp.Symbol, direction: sp.Symbol) -> sp.Symbol:
-    return sp.Symbol(f"{name}_by_{direction}")
+def _linked_call(step: Call, moving: Collection[sp.Symbol]) -> tuple[list[Step], list[Link]]:
+    """The call, made to return its partial derivatives too, and the links that those give."""
+    if step.routine is black:
+        slopes = tuple(black_slopes.results)
+        pairs = zip(slopes, step.arguments, strict=False)
+        links = [Link(step.targets[0], *pair) for pair in pairs]
+        return [step, Call(slopes, black_slopes, step.arguments)], links
+
+    given = dict(zip(step.routine.arguments, step.arguments, strict=True))
+    active = tuple(name for name, value in given.items() if value.has(*moving))
+    callee = with_partials(step.routine, active)
+    targets = dict(zip(step.routine.results, step.targets, strict=True))
+    links = []
+    for result, target in list(targets.items()):
+        for name in active:
+            if slope_name(result, name) in callee.results:
+                local = targets[slope_name(result, name)] = sp.Symbol(f"{target}_in_{name}")
+                links.append(Link(target, local, given[name]))
+    return [Call(tuple(targets[name] for name in callee.results), callee, step.arguments)], links
 
 
-def _slope(f: sp.Expr, direction: sp.Symbol, known: _Slopes) -> sp.Expr:
-    if f.is_Atom:
-        return known.get((f, direction), sp.S.Zero)
-    slopes = [_slope(argument, direction, known) for argument in f.args]
-    if f.func == if_less:
-        return slopes[2] if slopes[2] == slopes[3] else if_less(*f.args[:2], *slopes[2:])
-    if f.func == nonnegative:
-        return slopes[0]
-    x = sp.Dummy()
-    return sp.Add(
-        *(
-            slope * f.func(*f.args[:i], x, *f.args[i + 1 :]).diff(x).xreplace({x: f.args[i]})
-            for i, slope in enumerate(slopes)
-            if slope != 0
-        )
-    )
+def _linked_series(step: Series, reach: int) -> tuple[list[Step], list[Link]]:
+    """The derivative of a convolution in a node is minus the one with that node doubled."""
+    steps: list[Step] = [step]
+    links = []
+    pairs = Counter(pair for pair in zip(step.nodes, step.shape, strict=True) if pair[0] != 0)
+    for index, ((node, form), count) in enumerate(pairs.items()):
+        name, shape = sp.Symbol(f"{step.target}_{index}"), (*step.shape, form)
+        terms = terms_needed(shape, reach)
+        steps.append(Series(name, step.variable, (*step.nodes, node), shape, terms))
+        links.append(Link(step.target, -count * name, step.variable * node))
+    return steps, links
+
+
+def _linked(
+    step: Step, moving: Collection[sp.Symbol], reach: int = 0
+) -> tuple[list[Step], list[Link]]:
+    """The steps that stand in for one, and the links from its inputs to its results."""
+    match step:
+        case Let():
+            return [step], [adjoints.link_of(step)]
+        case Series():
+            return _linked_series(step, reach)
+        case Call():
+            return _linked_call(step, moving)
+    raise ValueError("a fitted polynomial's derivative has no error bound")
 
 
 class _Forward:
     """Carries the derivatives in some directions through a list of steps."""
 
-    def __init__(self, directions: Sequence[sp.Symbol], known: _Slopes, reach: int = 0) -> None:
-        self.directions, self.known, self.reach = directions, dict(known), reach
-
-    def _set(self, name: sp.Symbol, direction: sp.Symbol, slope: sp.Expr) -> Iterator[Step]:
-        if slope != 0:
-            self.known[name, direction] = slope if slope.is_Atom else _named(name, direction)
-        if not slope.is_Atom:
-            yield Let(_named(name, direction), slope)
-
-    def _chain(self, name: sp.Symbol, links: Sequence[tuple[sp.Expr, sp.Expr]]) -> Iterator[Step]:
-        """The derivatives of `name`, given its partial derivative in each of some expressions."""
-        for direction in self.directions:
-            terms = (partial * _slope(inner, direction, self.known) for partial, inner in links)
-            yield from self._set(name, direction, sp.Add(*terms))
+    def __init__(self, changes: dict[sp.Symbol, _Changes], reach: int = 0) -> None:
+        self.changes = {direction: dict(known) for direction, known in changes.items()}
+        self.reach = reach
 
     def through(self, steps: Sequence[Step]) -> Iterator[Step]:
+        """The steps, each followed by those for its derivatives."""
         for step in steps:
-            match step:
-                case Let():
-                    yield step
-                    yield from self._chain(step.target, [(sp.S.One, step.value)])
-                case Series():
-                    yield from self._series(step)
-                case Call():
-                    yield from self._call(step)
-                case Regimes():
-                    yield self._regimes(step)
-                case _:
-                    raise ValueError("a fitted polynomial's derivative has no error bound")
+            if isinstance(step, Regimes):
+                yield self._regimes(step)
+                continue
+            moving = set().union(*self.changes.values())
+            own, links = _linked(step, moving, self.reach)
+            yield from own
+            for target in dict.fromkeys(link.target for link in links):
+                yield from self._chain(target, [link for link in links if link.target == target])
 
-    def _series(self, step: Series) -> Iterator[Step]:
-        """The derivative of a convolution in a node is minus the one with that node doubled."""
-        yield step
-        links = []
-        pairs = Counter(pair for pair in zip(step.nodes, step.shape, strict=True) if pair[0] != 0)
-        for index, ((node, form), count) in enumerate(pairs.items()):
-            name, shape = sp.Symbol(f"{step.target}_{index}"), (*step.shape, form)
-            yield Series(
-                name, step.variable, (*step.nodes, node), shape, terms_needed(shape, self.reach)
-            )
-            links.append((-count * name, step.variable * node))
-        yield from self._chain(step.target, links)
-
-    def _call(self, step: Call) -> Iterator[Step]:
-        given = dict(zip(step.routine.arguments, step.arguments, strict=True))
-        active = tuple(
-            name
-            for name, value in given.items()
-            if any(_slope(value, direction, self.known) != 0 for direction in self.directions)
-        )
-        if step.routine is black:
-            yield from (step, Call(tuple(black_slopes.results), black_slopes, step.arguments))
-            links = list(zip(black_slopes.results, step.arguments, strict=False))
-            yield from self._chain(step.targets[0], links)
-            return
-        callee = with_partials(step.routine, active)
-        renamed = dict(zip(step.routine.results, step.targets, strict=True))
-        partials = {
-            _named(result, name): (target, name)
-            for result, target in renamed.items()
-            for name in active
-            if _named(result, name) in callee.results
-        }
-        local = {key: sp.Symbol(f"{target}_in_{name}") for key, (target, name) in partials.items()}
-        yield Call(
-            tuple((renamed | local)[result] for result in callee.results), callee, step.arguments
-        )
-        for target in step.targets:
-            links = [
-                (local[key], given[name]) for key, (of, name) in partials.items() if of == target
-            ]
-            yield from self._chain(target, links)
+    def _chain(self, name: sp.Symbol, links: Sequence[Link]) -> Iterator[Step]:
+        for direction, known in self.changes.items():
+            total = sp.Add(*(link.partial * slope(link.inner, known) for link in links))
+            if total != 0:
+                known[name] = total if total.is_Atom else slope_name(name, direction)
+            if not total.is_Atom:
+                yield Let(slope_name(name, direction), total)
 
     def _regimes(self, step: Regimes) -> Regimes:
-        branches = [_Forward(self.directions, self.known, step.reach) for _ in range(2)]
-        blocks = [
-            list(each.through(steps))
-            for each, steps in zip(branches, (step.near, step.far), strict=True)
-        ]
+        """Both regimes must set each derivative that either of them has."""
+        near, far = (_Forward(self.changes, step.reach) for _ in range(2))
+        near_steps, far_steps = list(near.through(step.near)), list(far.through(step.far))
         for name in sorted(writes(step), key=str):
-            for direction in self.directions:
-                if any((name, direction) in each.known for each in branches):
-                    self.known[name, direction] = _named(name, direction)
-                    for each, block in zip(branches, blocks, strict=True):
-                        block += each.stated(name, direction)
-        return replace(step, near=tuple(blocks[0]), far=tuple(blocks[1]))
+            for direction, known in self.changes.items():
+                if name in near.changes[direction] or name in far.changes[direction]:
+                    known[name] = slope_name(name, direction)
+                    near_steps += near.stated(name, direction)
+                    far_steps += far.stated(name, direction)
+        return replace(step, near=tuple(near_steps), far=tuple(far_steps))
 
     def stated(self, name: sp.Symbol, direction: sp.Symbol) -> list[Step]:
         """The step, if one is needed, that gives a derivative its own name."""
-        slope, named = self.known.get((name, direction), sp.S.Zero), _named(name, direction)
-        return [] if slope == named else [Let(named, slope)]
+        value = self.changes[direction].get(name, sp.S.Zero)
+        named = slope_name(name, direction)
+        return [] if value == named else [Let(named, value)]
 
 
-def _differentiated(
-    routine: Routine, directions: tuple[sp.Symbol, ...], with_zeros: bool
-) -> tuple[list[Step], dict[sp.Symbol, sp.Expr]]:
-    forward = _Forward(directions, {(name, name): sp.S.One for name in directions})
-    steps, results = list(forward.through(routine.steps)), {}
-    for result, meaning in routine.results.items():
-        for direction in directions:
-            if with_zeros or (result, direction) in forward.known:
-                steps += forward.stated(result, direction)
-                results[_named(result, direction)] = sp.Function("diff")(meaning, direction)
-    return steps, results
+def _forwards(routine: Routine, directions: Sequence[sp.Symbol]) -> list[Step]:
+    forward = _Forward({name: {name: sp.S.One} for name in directions})
+    steps = list(forward.through(routine.steps))
+    for result in routine.results:
+        for direction, known in forward.changes.items():
+            steps += forward.stated(result, direction) if result in known else []
+    return steps
+
+
+def _backwards(routine: Routine, directions: Sequence[sp.Symbol]) -> list[Step]:
+    steps: list[Step] = []
+    links: list[Link] = []
+    for step in routine.steps:
+        own, new = _linked(step, adjoints.moving(links, directions))
+        steps += own
+        links += new
+    for result in routine.results:
+        name_of = partial(slope_name, result) if len(routine.results) > 1 else short_name
+        steps += adjoints.backward(links, result, directions, name_of)
+    return steps
+
+
+def short_name(name: sp.Symbol) -> sp.Symbol:
+    """The name of the derivative of a routine's only result in one of its values."""
+    return sp.Symbol(f"by_{name}")
+
+
+def slope_meanings(routine: Routine, directions: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+    """The name and the meaning of each result's derivative in each direction."""
+    return {
+        slope_name(result, direction): sp.Function("diff")(meaning, direction)
+        for result, meaning in routine.results.items()
+        for direction in directions
+    }
 
 
 @cache
 def with_partials(routine: Routine, directions: tuple[sp.Symbol, ...]) -> Routine:
     """The routine, returning also its derivatives in some arguments, where they are not 0."""
-    steps, slopes = _differentiated(routine, directions, with_zeros=False)
+    has_regimes = any(isinstance(step, Regimes) for step in routine.steps)
+    steps = (_forwards if has_regimes else _backwards)(routine, directions)
+    computed = set().union(*map(writes, steps))
+    slopes = {n: f for n, f in slope_meanings(routine, directions).items() if n in computed}
     results = {**routine.results, **slopes}
     return replace(
         routine,
         name=f"{routine.name}_and_slopes",
-        summary=f"{routine.name}, with its derivatives in {', '.join(map(str, directions))}.",
+        summary=f"{routine.name}, with its slopes in {', '.join(map(str, directions))}.",
         steps=pruned(steps, set(results)),
         results=results,
     )
@@ -180,11 +185,16 @@ def with_partials(routine: Routine, directions: tuple[sp.Symbol, ...]) -> Routin
 @cache
 def gradient(routine: Routine) -> Routine:
     """The derivatives of a quantity in each of DIRECTIONS."""
-    steps, results = _differentiated(routine, DIRECTIONS, with_zeros=True)
+    inner = with_partials(routine, tuple(x for x in routine.arguments if x in DIRECTIONS))
+    results = slope_meanings(routine, DIRECTIONS)
+    zeros = [Let(name, sp.S.Zero) for name in results if name not in inner.results]
+    # Where another gradient needs `inner` too, a call saves printing its steps twice.
+    is_shared = any(routine in with_callees([each])[:-1] for each in ROUTINES.values())
+    steps = [Call(tuple(inner.results), inner, routine.arguments)] if is_shared else inner.steps
     return replace(
         routine,
         name=f"{routine.name}_gradient",
         summary=f"The derivatives of {routine.name} in the rate, the memory and the parameters.",
-        steps=pruned(steps, set(results)),
+        steps=pruned([*steps, *zeros], set(results)),
         results=results,
     )

@@ -690,7 +690,7 @@ def _bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, 
 
 
 def _annuity_and_slopes(x: Real, s: Real) -> tuple[Real, Real]:
-    """annuity, with its derivatives in x.
+    """annuity, with its slopes in x.
 
     At most 78 operations.
     """
@@ -714,28 +714,29 @@ def _annuity_and_slopes(x: Real, s: Real) -> tuple[Real, Real]:
 
 
 def _filter_variance_and_slopes(p: Real, q: Real, t: Real) -> tuple[Real, Real, Real]:
-    """filter_variance, with its derivatives in p, q.
+    """filter_variance, with its slopes in p, q.
 
-    At most 129 operations.
+    At most 139 operations.
     """
     k = p + q
     L, L_in_x = _annuity_and_slopes(2 * q, t)
-    L_by_q = 2 * L_in_x
     Pi = np.exp(-2 * q * t) / (L * p * p + 2 * k)
-    Pi_by_p = -(2 * L * p + 2) * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
-    Pi_by_q = -2 * t * np.exp(-2 * q * t) / (L * p * p + 2 * k) - (L_by_q * p * p + 2) * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
+    by_L = -p * p * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
+    by_k = -2 * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
+    Pi_by_p = by_k - 2 * L * p * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
+    Pi_by_q = 2 * L_in_x * by_L + by_k - 2 * t * np.exp(-2 * q * t) / (L * p * p + 2 * k)
     return Pi, Pi_by_p, Pi_by_q
 
 
 def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
-    """moments, with its derivatives in lo, hi.
+    """moments, with its slopes in lo, hi.
 
-    At most 1543 operations.
+    At most 1542 operations.
     """
     z = hi * s
     z_lo = lo * s
     e = np.exp(-z_lo)
-    e_by_lo = -s * np.exp(-z_lo)
+    e_by_lo = -e * s
     gap_L, gap_L_in_x = _annuity_and_slopes(hi - lo, s)
     gap_L_by_lo = -gap_L_in_x
     B = e * gap_L
@@ -850,71 +851,56 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
 
 
 def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
-    """bond_terms, with its derivatives in a, b, sigma, p, q, memory.
+    """bond_terms, with its slopes in a, b, sigma, p, q, memory.
 
-    At most 1846 operations.
+    At most 1792 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
-    lo_by_b = _where(b < k, 1, 0)
-    lo_by_p = _where(b < k, 0, 1)
-    lo_by_q = _where(b < k, 0, 1)
     hi = _where(b < k, k, b)
-    hi_by_b = _where(b < k, 0, 1)
-    hi_by_p = _where(b < k, 1, 0)
-    hi_by_q = _where(b < k, 1, 0)
     tau = maturity - t
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
     B, M, int_M, int_BB, int_MM, B_in_lo, B_in_hi, M_in_lo, M_in_hi, int_M_in_lo, int_M_in_hi, int_BB_in_lo, int_BB_in_hi, int_MM_in_lo, int_MM_in_hi = _moments_and_slopes(lo, hi, tau)
-    B_by_b = hi_by_b * B_in_hi + lo_by_b * B_in_lo
-    B_by_p = hi_by_p * B_in_hi + lo_by_p * B_in_lo
-    B_by_q = hi_by_q * B_in_hi + lo_by_q * B_in_lo
-    M_by_b = hi_by_b * M_in_hi + lo_by_b * M_in_lo
-    M_by_p = hi_by_p * M_in_hi + lo_by_p * M_in_lo
-    M_by_q = hi_by_q * M_in_hi + lo_by_q * M_in_lo
-    int_M_by_b = hi_by_b * int_M_in_hi + lo_by_b * int_M_in_lo
-    int_M_by_p = hi_by_p * int_M_in_hi + lo_by_p * int_M_in_lo
-    int_M_by_q = hi_by_q * int_M_in_hi + lo_by_q * int_M_in_lo
-    int_BB_by_b = hi_by_b * int_BB_in_hi + lo_by_b * int_BB_in_lo
-    int_BB_by_p = hi_by_p * int_BB_in_hi + lo_by_p * int_BB_in_lo
-    int_BB_by_q = hi_by_q * int_BB_in_hi + lo_by_q * int_BB_in_lo
-    int_MM_by_b = hi_by_b * int_MM_in_hi + lo_by_b * int_MM_in_lo
-    int_MM_by_p = hi_by_p * int_MM_in_hi + lo_by_p * int_MM_in_lo
-    int_MM_by_q = hi_by_q * int_MM_in_hi + lo_by_q * int_MM_in_lo
     C = B + k * M
-    C_by_b = B_by_b + k * M_by_b
-    C_by_p = B_by_p + M + k * M_by_p
-    C_by_q = B_by_q + M + k * M_by_q
     half = sigma * sigma / 2
     weight = memory * p * sigma - a + half * (Pi * p * p + q) * M
-    weight_by_b = half * (Pi * p * p + q) * M_by_b
-    weight_by_sigma = sigma * (Pi * p * p + q) * M + memory * p
-    weight_by_p = half * (2 * Pi * p + Pi_in_p * p * p) * M + half * (Pi * p * p + q) * M_by_p + memory * sigma
-    weight_by_q = half * (Pi_in_q * p * p + 1) * M + half * (Pi * p * p + q) * M_by_q
-    weight_by_memory = p * sigma
     rest = M * weight + half * (int_BB + q * q * int_MM) - a * k * int_M
+    C_by_hi = B_in_hi + k * M_in_hi
+    C_by_lo = B_in_lo + k * M_in_lo
+    C_by_k = M + _where(b < k, 0, C_by_lo) + _where(b < k, C_by_hi, 0)
+    C_by_b = _where(b < k, 0, C_by_hi) + _where(b < k, C_by_lo, 0)
+    C_by_p = C_by_k
+    C_by_q = C_by_k
+    rest_by_half = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
+    rest_by_int_MM = half * q * q
+    rest_by_int_M = -a * k
+    rest_by_M = half * (Pi * p * p + q) * M + weight
+    rest_by_Pi = half * p * p * M * M
+    rest_by_hi = M_in_hi * rest_by_M + half * int_BB_in_hi + rest_by_int_MM * int_MM_in_hi + rest_by_int_M * int_M_in_hi
+    rest_by_lo = M_in_lo * rest_by_M + half * int_BB_in_lo + rest_by_int_MM * int_MM_in_lo + rest_by_int_M * int_M_in_lo
+    rest_by_k = _where(b < k, 0, rest_by_lo) + _where(b < k, rest_by_hi, 0) - a * int_M
     rest_by_a = -M - k * int_M
-    rest_by_b = M * weight_by_b + M_by_b * weight + half * (int_BB_by_b + q * q * int_MM_by_b) - a * k * int_M_by_b
-    rest_by_sigma = M * weight_by_sigma + sigma * (int_BB + q * q * int_MM)
-    rest_by_p = M * weight_by_p + M_by_p * weight + half * (int_BB_by_p + q * q * int_MM_by_p) - a * int_M - a * k * int_M_by_p
-    rest_by_q = M * weight_by_q + M_by_q * weight + half * (int_BB_by_q + 2 * q * int_MM + q * q * int_MM_by_q) - a * int_M - a * k * int_M_by_q
-    rest_by_memory = weight_by_memory * M
+    rest_by_b = _where(b < k, 0, rest_by_hi) + _where(b < k, rest_by_lo, 0)
+    rest_by_sigma = memory * p * M + sigma * rest_by_half
+    rest_by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * rest_by_Pi + rest_by_k
+    rest_by_q = half * M * M + Pi_in_q * rest_by_Pi + 2 * half * q * int_MM + rest_by_k
+    rest_by_memory = p * sigma * M
     return C, rest, C_by_b, C_by_p, C_by_q, rest_by_a, rest_by_b, rest_by_sigma, rest_by_p, rest_by_q, rest_by_memory
 
 
 def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real]:
-    """log_bond_price, with its derivatives in a, b, sigma, p, q, rate, memory.
+    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory.
 
-    At most 1855 operations.
+    At most 1801 operations.
     """
     C, rest, C_in_b, C_in_p, C_in_q, rest_in_a, rest_in_b, rest_in_sigma, rest_in_p, rest_in_q, rest_in_memory = _bond_terms_and_slopes(a, b, sigma, p, q, maturity, t, memory)
     value = rest - C * rate
+    value_by_a = rest_in_a
     value_by_b = rest_in_b - C_in_b * rate
+    value_by_sigma = rest_in_sigma
     value_by_p = rest_in_p - C_in_p * rate
     value_by_q = rest_in_q - C_in_q * rate
     value_by_rate = -C
-    value_by_a = rest_in_a
-    value_by_sigma = rest_in_sigma
     value_by_memory = rest_in_memory
     return value, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q, value_by_rate, value_by_memory
 
@@ -922,34 +908,35 @@ def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, 
 def _bond_price_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_price in the rate, the memory and the parameters.
 
-    At most 1869 operations.
+    At most 1809 operations.
     """
     log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p, log_price_in_q, log_price_in_rate, log_price_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
-    value_by_rate = log_price_in_rate * np.exp(log_price)
-    value_by_memory = log_price_in_memory * np.exp(log_price)
-    value_by_a = log_price_in_a * np.exp(log_price)
-    value_by_b = log_price_in_b * np.exp(log_price)
-    value_by_sigma = log_price_in_sigma * np.exp(log_price)
-    value_by_p = log_price_in_p * np.exp(log_price)
-    value_by_q = log_price_in_q * np.exp(log_price)
+    value = np.exp(log_price)
+    value_by_a = log_price_in_a * value
+    value_by_b = log_price_in_b * value
+    value_by_sigma = log_price_in_sigma * value
+    value_by_p = log_price_in_p * value
+    value_by_q = log_price_in_q * value
+    value_by_rate = log_price_in_rate * value
+    value_by_memory = log_price_in_memory * value
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
 def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of zero_yield in the rate, the memory and the parameters.
 
-    At most 1867 operations.
+    At most 1813 operations.
     """
     tau = maturity - t
     C, rest, C_in_b, C_in_p, C_in_q, rest_in_a, rest_in_b, rest_in_sigma, rest_in_p, rest_in_q, rest_in_memory = _bond_terms_and_slopes(a, b, sigma, p, q, maturity, t, memory)
 
     def small_tau(b: Real, memory: Real, p: Real, rate: Real, sigma: Real, tau: Real) -> tuple[Real, ...]:
-        value_by_rate = 1 - b / 2 * tau
-        value_by_memory = -p * sigma / 2 * tau
         value_by_a = 1 / 2 * tau
         value_by_b = -1 / 2 * rate * tau
         value_by_sigma = -memory * p / 2 * tau
         value_by_p = -memory * sigma / 2 * tau
+        value_by_rate = 1 - b / 2 * tau
+        value_by_memory = -p * sigma / 2 * tau
         value_by_q = 0
         return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma)
 
@@ -958,12 +945,12 @@ def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturi
         weight_by_b = C_in_b / tau
         weight_by_p = C_in_p / tau
         weight_by_q = C_in_q / tau
-        value_by_memory = -rest_in_memory / tau
         value_by_a = -rest_in_a / tau
         value_by_b = rate * weight_by_b - rest_in_b / tau
         value_by_sigma = -rest_in_sigma / tau
         value_by_p = rate * weight_by_p - rest_in_p / tau
         value_by_q = rate * weight_by_q - rest_in_q / tau
+        value_by_memory = -rest_in_memory / tau
         value_by_rate = weight
         return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, +value_by_rate, value_by_sigma)
 
@@ -972,14 +959,14 @@ def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturi
 
 
 def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real]:
-    """pair, with its derivatives in lo, hi.
+    """pair, with its slopes in lo, hi.
 
-    At most 285 operations.
+    At most 284 operations.
     """
     z = hi * s
     z_lo = lo * s
     e = np.exp(-z_lo)
-    e_by_lo = -s * np.exp(-z_lo)
+    e_by_lo = -e * s
     gap_L, gap_L_in_x = _annuity_and_slopes(hi - lo, s)
     gap_L_by_lo = -gap_L_in_x
     B = e * gap_L
@@ -1011,53 +998,43 @@ def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Rea
 def _forward_rate_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of forward_rate in the rate, the memory and the parameters.
 
-    At most 560 operations.
+    At most 508 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
-    lo_by_b = _where(b < k, 1, 0)
-    lo_by_p = _where(b < k, 0, 1)
-    lo_by_q = _where(b < k, 0, 1)
     hi = _where(b < k, k, b)
-    hi_by_b = _where(b < k, 0, 1)
-    hi_by_p = _where(b < k, 1, 0)
-    hi_by_q = _where(b < k, 1, 0)
     tau = maturity - t
     B, M, B_in_lo, B_in_hi, M_in_lo, M_in_hi = _pair_and_slopes(lo, hi, tau)
-    B_by_b = hi_by_b * B_in_hi + lo_by_b * B_in_lo
-    B_by_p = hi_by_p * B_in_hi + lo_by_p * B_in_lo
-    B_by_q = hi_by_q * B_in_hi + lo_by_q * B_in_lo
-    M_by_b = hi_by_b * M_in_hi + lo_by_b * M_in_lo
-    M_by_p = hi_by_p * M_in_hi + lo_by_p * M_in_lo
-    M_by_q = hi_by_q * M_in_hi + lo_by_q * M_in_lo
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
     h = B + q * M
-    h_by_b = B_by_b + q * M_by_b
-    h_by_p = B_by_p + q * M_by_p
-    h_by_q = B_by_q + M + q * M_by_q
     variance = Pi * p * p * B * M + 1 / 2 * h * h
-    variance_by_b = Pi * p * p * B * M_by_b + Pi * p * p * B_by_b * M + h * h_by_b
-    variance_by_p = 2 * Pi * p * B * M + Pi_in_p * p * p * B * M + Pi * p * p * B * M_by_p + Pi * p * p * B_by_p * M + h * h_by_p
-    variance_by_q = Pi_in_q * p * p * B * M + Pi * p * p * B * M_by_q + Pi * p * p * B_by_q * M + h * h_by_q
+    by_variance = -sigma * sigma
+    by_h = by_variance * h
+    by_Pi = by_variance * p * p * B * M
+    by_M = Pi * by_variance * p * p * B + a * k + q * by_h
+    by_B = a - memory * p * sigma + Pi * by_variance * p * p * M + by_h
+    by_hi = B_in_hi * by_B + M_in_hi * by_M
+    by_lo = B_in_lo * by_B + M_in_lo * by_M
+    by_k = a * M + _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
+    value_by_a = B + k * M
+    value_by_b = _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0) - rate * tau * np.exp(-b * tau)
+    value_by_sigma = -memory * p * B - 2 * sigma * variance
+    value_by_p = 2 * Pi * by_variance * p * B * M + Pi_in_p * by_Pi + by_k - memory * sigma * B
+    value_by_q = M * by_h + Pi_in_q * by_Pi + by_k
     value_by_rate = np.exp(-b * tau)
     value_by_memory = -p * sigma * B
-    value_by_a = B + k * M
-    value_by_b = a * (B_by_b + k * M_by_b) - memory * p * sigma * B_by_b - rate * tau * np.exp(-b * tau) - sigma * sigma * variance_by_b
-    value_by_sigma = -memory * p * B - 2 * sigma * variance
-    value_by_p = a * (B_by_p + M + k * M_by_p) - memory * sigma * B - memory * p * sigma * B_by_p - sigma * sigma * variance_by_p
-    value_by_q = a * (B_by_q + M + k * M_by_q) - memory * p * sigma * B_by_q - sigma * sigma * variance_by_q
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
 def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real]:
-    """square, with its derivatives in lo, hi.
+    """square, with its slopes in lo, hi.
 
-    At most 441 operations.
+    At most 440 operations.
     """
     z = hi * s
     z_lo = lo * s
     e = np.exp(-z_lo)
-    e_by_lo = -s * np.exp(-z_lo)
+    e_by_lo = -e * s
     gap_L, gap_L_in_x = _annuity_and_slopes(hi - lo, s)
     gap_L_by_lo = -gap_L_in_x
     B = e * gap_L
@@ -1119,230 +1096,85 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
     return B, int_BB, B_by_lo, B_by_hi, int_BB_by_lo, int_BB_by_hi
 
 
-def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
-    """The derivatives of option_variance in the rate, the memory and the parameters.
+def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real]:
+    """option_variance, with its slopes in a, b, sigma, p, q.
 
-    At most 1796 operations.
+    At most 1534 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
-    lo_by_b = _where(b < k, 1, 0)
-    lo_by_p = _where(b < k, 0, 1)
-    lo_by_q = _where(b < k, 0, 1)
     hi = _where(b < k, k, b)
-    hi_by_b = _where(b < k, 0, 1)
-    hi_by_p = _where(b < k, 1, 0)
-    hi_by_q = _where(b < k, 1, 0)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
     theta = expiry - t
     B, int_BB, B_in_lo, B_in_hi, int_BB_in_lo, int_BB_in_hi = _square_and_slopes(lo, hi, theta)
-    B_by_b = hi_by_b * B_in_hi + lo_by_b * B_in_lo
-    B_by_p = hi_by_p * B_in_hi + lo_by_p * B_in_lo
-    B_by_q = hi_by_q * B_in_hi + lo_by_q * B_in_lo
-    int_BB_by_b = hi_by_b * int_BB_in_hi + lo_by_b * int_BB_in_lo
-    int_BB_by_p = hi_by_p * int_BB_in_hi + lo_by_p * int_BB_in_lo
-    int_BB_by_q = hi_by_q * int_BB_in_hi + lo_by_q * int_BB_in_lo
     fast = np.exp(-hi * theta)
-    fast_by_b = -hi_by_b * theta * np.exp(-hi * theta)
-    fast_by_p = -hi_by_p * theta * np.exp(-hi * theta)
-    fast_by_q = -hi_by_q * theta * np.exp(-hi * theta)
     int_fB = 1 / 2 * B * B + lo * int_BB
-    int_fB_by_b = B * B_by_b + lo_by_b * int_BB + lo * int_BB_by_b
-    int_fB_by_p = B * B_by_p + lo_by_p * int_BB + lo * int_BB_by_p
-    int_fB_by_q = B * B_by_q + lo_by_q * int_BB + lo * int_BB_by_q
     int_ff = B * fast + (hi + lo) * int_fB
-    int_ff_by_b = B * fast_by_b + B_by_b * fast + (hi_by_b + lo_by_b) * int_fB + (hi + lo) * int_fB_by_b
-    int_ff_by_p = B * fast_by_p + B_by_p * fast + (hi_by_p + lo_by_p) * int_fB + (hi + lo) * int_fB_by_p
-    int_ff_by_q = B * fast_by_q + B_by_q * fast + (hi_by_q + lo_by_q) * int_fB + (hi + lo) * int_fB_by_q
     least = _where(q < lo, q, lo)
-    least_by_b = _where(q < lo, 0, lo_by_b)
-    least_by_p = _where(q < lo, 0, lo_by_p)
-    least_by_q = _where(q < lo, 1, lo_by_q)
     other = _where(q < lo, lo, q)
-    other_by_b = _where(q < lo, lo_by_b, 0)
-    other_by_p = _where(q < lo, lo_by_p, 0)
-    other_by_q = _where(q < lo, lo_by_q, 1)
     middle = _where(other < hi, other, hi)
-    middle_by_b = _where(other < hi, other_by_b, hi_by_b)
-    middle_by_p = _where(other < hi, other_by_p, hi_by_p)
-    middle_by_q = _where(other < hi, other_by_q, hi_by_q)
     most = _where(other < hi, hi, other)
-    most_by_b = _where(other < hi, hi_by_b, other_by_b)
-    most_by_p = _where(other < hi, hi_by_p, other_by_p)
-    most_by_q = _where(other < hi, hi_by_q, other_by_q)
     B_q, M_q, B_q_in_lo, B_q_in_hi, M_q_in_lo, M_q_in_hi = _pair_and_slopes(middle - least, most - least, theta)
-    B_q_by_b = (most_by_b - least_by_b) * B_q_in_hi + (middle_by_b - least_by_b) * B_q_in_lo
-    B_q_by_p = (most_by_p - least_by_p) * B_q_in_hi + (middle_by_p - least_by_p) * B_q_in_lo
-    B_q_by_q = (most_by_q - least_by_q) * B_q_in_hi + (middle_by_q - least_by_q) * B_q_in_lo
-    M_q_by_b = (most_by_b - least_by_b) * M_q_in_hi + (middle_by_b - least_by_b) * M_q_in_lo
-    M_q_by_p = (most_by_p - least_by_p) * M_q_in_hi + (middle_by_p - least_by_p) * M_q_in_lo
-    M_q_by_q = (most_by_q - least_by_q) * M_q_in_hi + (middle_by_q - least_by_q) * M_q_in_lo
     slow = np.exp(-least * theta)
-    slow_by_b = -least_by_b * theta * np.exp(-least * theta)
-    slow_by_p = -least_by_p * theta * np.exp(-least * theta)
-    slow_by_q = -least_by_q * theta * np.exp(-least * theta)
     K, K_in_x = _annuity_and_slopes(2 * q, theta)
-    K_by_q = 2 * K_in_x
     learnt = Pi * p * p * K
-    learnt_by_p = 2 * Pi * p * K + Pi_in_p * p * p * K
-    learnt_by_q = Pi_in_q * p * p * K + Pi * p * p * K_by_q
     B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(lo, hi, maturity - expiry)
-    B_delta_by_b = hi_by_b * B_delta_in_hi + lo_by_b * B_delta_in_lo
-    B_delta_by_p = hi_by_p * B_delta_in_hi + lo_by_p * B_delta_in_lo
-    B_delta_by_q = hi_by_q * B_delta_in_hi + lo_by_q * B_delta_in_lo
-    N0_by_b = hi_by_b * N0_in_hi + lo_by_b * N0_in_lo
-    N0_by_p = hi_by_p * N0_in_hi + lo_by_p * N0_in_lo
-    N0_by_q = hi_by_q * N0_in_hi + lo_by_q * N0_in_lo
     h = B_delta + q * N0
-    h_by_b = B_delta_by_b + q * N0_by_b
-    h_by_p = B_delta_by_p + q * N0_by_p
-    h_by_q = B_delta_by_q + N0 + q * N0_by_q
     L_delta = B_delta + hi * N0
-    L_delta_by_b = B_delta_by_b + hi_by_b * N0 + hi * N0_by_b
-    L_delta_by_p = B_delta_by_p + hi_by_p * N0 + hi * N0_by_p
-    L_delta_by_q = B_delta_by_q + hi_by_q * N0 + hi * N0_by_q
     beta = _where(b < k, q - b, -p) * L_delta
-    beta_by_b = _where(b < k, -1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_b
-    beta_by_p = _where(b < k, 0, -1) * L_delta + _where(b < k, q - b, -p) * L_delta_by_p
-    beta_by_q = _where(b < k, 1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_q
     N = B * L_delta + N0 * fast
-    N_by_b = B * L_delta_by_b + B_by_b * L_delta + N0 * fast_by_b + N0_by_b * fast
-    N_by_p = B * L_delta_by_p + B_by_p * L_delta + N0 * fast_by_p + N0_by_p * fast
-    N_by_q = B * L_delta_by_q + B_by_q * L_delta + N0 * fast_by_q + N0_by_q * fast
     J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
-    J_by_b = slow * (B_q * h_by_b + B_q_by_b * h + M_q * (beta_by_b + (lo_by_b - least_by_b) * h + (lo - least) * h_by_b) + M_q_by_b * (beta + (lo - least) * h)) + slow_by_b * (B_q * h + M_q * (beta + (lo - least) * h))
-    J_by_p = slow * (B_q * h_by_p + B_q_by_p * h + M_q * (beta_by_p + (lo_by_p - least_by_p) * h + (lo - least) * h_by_p) + M_q_by_p * (beta + (lo - least) * h)) + slow_by_p * (B_q * h + M_q * (beta + (lo - least) * h))
-    J_by_q = slow * (B_q * h_by_q + B_q_by_q * h + M_q * (beta_by_q + (lo_by_q - least_by_q) * h + (lo - least) * h_by_q) + M_q_by_q * (beta + (lo - least) * h)) + slow_by_q * (B_q * h + M_q * (beta + (lo - least) * h))
     int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
-    int_gg_by_b = beta * beta * int_BB_by_b + 2 * beta * beta_by_b * int_BB + 2 * beta * h * int_fB_by_b + 2 * beta * h_by_b * int_fB + 2 * beta_by_b * h * int_fB + h * h * int_ff_by_b + 2 * h * h_by_b * int_ff
-    int_gg_by_p = beta * beta * int_BB_by_p + 2 * beta * beta_by_p * int_BB + 2 * beta * h * int_fB_by_p + 2 * beta * h_by_p * int_fB + 2 * beta_by_p * h * int_fB + h * h * int_ff_by_p + 2 * h * h_by_p * int_ff
-    int_gg_by_q = beta * beta * int_BB_by_q + 2 * beta * beta_by_q * int_BB + 2 * beta * h * int_fB_by_q + 2 * beta * h_by_q * int_fB + 2 * beta_by_q * h * int_fB + h * h * int_ff_by_q + 2 * h * h_by_q * int_ff
     correction = J * N + J * N0 * np.exp(-q * theta) + N * N * learnt
-    correction_by_b = J * N0_by_b * np.exp(-q * theta) + J * N_by_b + J_by_b * N + J_by_b * N0 * np.exp(-q * theta) + 2 * N * N_by_b * learnt
-    correction_by_p = J * N0_by_p * np.exp(-q * theta) + J * N_by_p + J_by_p * N + J_by_p * N0 * np.exp(-q * theta) + N * N * learnt_by_p + 2 * N * N_by_p * learnt
-    correction_by_q = J * N0_by_q * np.exp(-q * theta) + J * N_by_q + J_by_q * N + J_by_q * N0 * np.exp(-q * theta) + N * N * learnt_by_q + 2 * N * N_by_q * learnt - J * N0 * theta * np.exp(-q * theta)
-    value_by_b = sigma * sigma * (Pi * p * p * correction_by_b / (learnt + 1) + int_gg_by_b)
+    value = sigma * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
+    by_correction = Pi * p * p * sigma * sigma / (learnt + 1)
+    by_int_gg = sigma * sigma
+    by_J = N * by_correction + N0 * by_correction * np.exp(-q * theta)
+    by_N = J * by_correction + 2 * N * by_correction * learnt
+    by_beta = M_q * by_J * slow + 2 * by_int_gg * beta * int_BB + 2 * by_int_gg * h * int_fB
+    by_L_delta = B * by_N + _where(b < k, q - b, -p) * by_beta
+    by_h = 2 * by_int_gg * beta * int_fB + 2 * by_int_gg * h * int_ff + slow * (B_q * by_J + (lo - least) * M_q * by_J)
+    by_N0 = J * by_correction * np.exp(-q * theta) + hi * by_L_delta + by_N * fast + q * by_h
+    by_B_delta = by_L_delta + by_h
+    by_learnt = N * N * by_correction - Pi * p * p * sigma * sigma * correction / ((learnt + 1) * (learnt + 1))
+    by_K = Pi * p * p * by_learnt
+    by_slow = by_J * (B_q * h + M_q * (beta + (lo - least) * h))
+    by_M_q = by_J * slow * (beta + (lo - least) * h)
+    by_B_q = by_J * h * slow
+    by_most = B_q_in_hi * by_B_q + M_q_in_hi * by_M_q
+    by_middle = B_q_in_lo * by_B_q + M_q_in_lo * by_M_q
+    by_other = _where(other < hi, 0, by_most) + _where(other < hi, by_middle, 0)
+    by_least = -B_q_in_hi * by_B_q - B_q_in_lo * by_B_q - M_q * by_J * h * slow - M_q_in_hi * by_M_q - M_q_in_lo * by_M_q - by_slow * slow * theta
+    by_int_ff = by_int_gg * h * h
+    by_int_fB = 2 * by_int_gg * beta * h + (hi + lo) * by_int_ff
+    by_fast = B * by_int_ff + N0 * by_N
+    by_int_BB = by_int_gg * beta * beta + lo * by_int_fB
+    by_B = B * by_int_fB + L_delta * by_N + by_int_ff * fast
+    by_Pi = p * p * K * by_learnt + p * p * sigma * sigma * correction / (learnt + 1)
+    by_hi = B_delta_in_hi * by_B_delta + B_in_hi * by_B + N0 * by_L_delta + N0_in_hi * by_N0 + by_int_BB * int_BB_in_hi + by_int_ff * int_fB + _where(other < hi, 0, by_middle) + _where(other < hi, by_most, 0) - by_fast * fast * theta
+    by_lo = B_delta_in_lo * by_B_delta + B_in_lo * by_B + M_q * by_J * h * slow + N0_in_lo * by_N0 + by_int_BB * int_BB_in_lo + by_int_fB * int_BB + by_int_ff * int_fB + _where(q < lo, 0, by_least) + _where(q < lo, by_other, 0)
+    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
+    value_by_b = L_delta * _where(b < k, -by_beta, 0) + _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0)
     value_by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
-    value_by_p = sigma * sigma * (2 * Pi * p * correction / (learnt + 1) + Pi * p * p * correction_by_p / (learnt + 1) + Pi_in_p * p * p * correction / (learnt + 1) + int_gg_by_p - Pi * p * p * correction * learnt_by_p / ((learnt + 1) * (learnt + 1)))
-    value_by_q = sigma * sigma * (Pi * p * p * correction_by_q / (learnt + 1) + Pi_in_q * p * p * correction / (learnt + 1) + int_gg_by_q - Pi * p * p * correction * learnt_by_q / ((learnt + 1) * (learnt + 1)))
+    value_by_p = 2 * Pi * p * K * by_learnt + L_delta * _where(b < k, 0, -by_beta) + 2 * Pi * p * sigma * sigma * correction / (learnt + 1) + Pi_in_p * by_Pi + by_k
+    value_by_q = 2 * K_in_x * by_K + L_delta * _where(b < k, by_beta, 0) + N0 * by_h + Pi_in_q * by_Pi + by_k + _where(q < lo, 0, by_other) + _where(q < lo, by_least, 0) - J * N0 * by_correction * theta * np.exp(-q * theta)
+    return value, value_by_b, value_by_sigma, value_by_p, value_by_q
+
+
+def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
+    """The derivatives of option_variance in the rate, the memory and the parameters.
+
+    At most 1534 operations.
+    """
+    value, value_by_b, value_by_sigma, value_by_p, value_by_q = _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t)
     value_by_rate = 0
     value_by_memory = 0
     value_by_a = 0
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
-def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real]:
-    """option_variance, with its derivatives in a, b, sigma, p, q.
-
-    At most 1804 operations.
-    """
-    k = p + q
-    lo = _where(b < k, b, k)
-    lo_by_b = _where(b < k, 1, 0)
-    lo_by_p = _where(b < k, 0, 1)
-    lo_by_q = _where(b < k, 0, 1)
-    hi = _where(b < k, k, b)
-    hi_by_b = _where(b < k, 0, 1)
-    hi_by_p = _where(b < k, 1, 0)
-    hi_by_q = _where(b < k, 1, 0)
-    Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
-    theta = expiry - t
-    B, int_BB, B_in_lo, B_in_hi, int_BB_in_lo, int_BB_in_hi = _square_and_slopes(lo, hi, theta)
-    B_by_b = hi_by_b * B_in_hi + lo_by_b * B_in_lo
-    B_by_p = hi_by_p * B_in_hi + lo_by_p * B_in_lo
-    B_by_q = hi_by_q * B_in_hi + lo_by_q * B_in_lo
-    int_BB_by_b = hi_by_b * int_BB_in_hi + lo_by_b * int_BB_in_lo
-    int_BB_by_p = hi_by_p * int_BB_in_hi + lo_by_p * int_BB_in_lo
-    int_BB_by_q = hi_by_q * int_BB_in_hi + lo_by_q * int_BB_in_lo
-    fast = np.exp(-hi * theta)
-    fast_by_b = -hi_by_b * theta * np.exp(-hi * theta)
-    fast_by_p = -hi_by_p * theta * np.exp(-hi * theta)
-    fast_by_q = -hi_by_q * theta * np.exp(-hi * theta)
-    int_fB = 1 / 2 * B * B + lo * int_BB
-    int_fB_by_b = B * B_by_b + lo_by_b * int_BB + lo * int_BB_by_b
-    int_fB_by_p = B * B_by_p + lo_by_p * int_BB + lo * int_BB_by_p
-    int_fB_by_q = B * B_by_q + lo_by_q * int_BB + lo * int_BB_by_q
-    int_ff = B * fast + (hi + lo) * int_fB
-    int_ff_by_b = B * fast_by_b + B_by_b * fast + (hi_by_b + lo_by_b) * int_fB + (hi + lo) * int_fB_by_b
-    int_ff_by_p = B * fast_by_p + B_by_p * fast + (hi_by_p + lo_by_p) * int_fB + (hi + lo) * int_fB_by_p
-    int_ff_by_q = B * fast_by_q + B_by_q * fast + (hi_by_q + lo_by_q) * int_fB + (hi + lo) * int_fB_by_q
-    least = _where(q < lo, q, lo)
-    least_by_b = _where(q < lo, 0, lo_by_b)
-    least_by_p = _where(q < lo, 0, lo_by_p)
-    least_by_q = _where(q < lo, 1, lo_by_q)
-    other = _where(q < lo, lo, q)
-    other_by_b = _where(q < lo, lo_by_b, 0)
-    other_by_p = _where(q < lo, lo_by_p, 0)
-    other_by_q = _where(q < lo, lo_by_q, 1)
-    middle = _where(other < hi, other, hi)
-    middle_by_b = _where(other < hi, other_by_b, hi_by_b)
-    middle_by_p = _where(other < hi, other_by_p, hi_by_p)
-    middle_by_q = _where(other < hi, other_by_q, hi_by_q)
-    most = _where(other < hi, hi, other)
-    most_by_b = _where(other < hi, hi_by_b, other_by_b)
-    most_by_p = _where(other < hi, hi_by_p, other_by_p)
-    most_by_q = _where(other < hi, hi_by_q, other_by_q)
-    B_q, M_q, B_q_in_lo, B_q_in_hi, M_q_in_lo, M_q_in_hi = _pair_and_slopes(middle - least, most - least, theta)
-    B_q_by_b = (most_by_b - least_by_b) * B_q_in_hi + (middle_by_b - least_by_b) * B_q_in_lo
-    B_q_by_p = (most_by_p - least_by_p) * B_q_in_hi + (middle_by_p - least_by_p) * B_q_in_lo
-    B_q_by_q = (most_by_q - least_by_q) * B_q_in_hi + (middle_by_q - least_by_q) * B_q_in_lo
-    M_q_by_b = (most_by_b - least_by_b) * M_q_in_hi + (middle_by_b - least_by_b) * M_q_in_lo
-    M_q_by_p = (most_by_p - least_by_p) * M_q_in_hi + (middle_by_p - least_by_p) * M_q_in_lo
-    M_q_by_q = (most_by_q - least_by_q) * M_q_in_hi + (middle_by_q - least_by_q) * M_q_in_lo
-    slow = np.exp(-least * theta)
-    slow_by_b = -least_by_b * theta * np.exp(-least * theta)
-    slow_by_p = -least_by_p * theta * np.exp(-least * theta)
-    slow_by_q = -least_by_q * theta * np.exp(-least * theta)
-    K, K_in_x = _annuity_and_slopes(2 * q, theta)
-    K_by_q = 2 * K_in_x
-    learnt = Pi * p * p * K
-    learnt_by_p = 2 * Pi * p * K + Pi_in_p * p * p * K
-    learnt_by_q = Pi_in_q * p * p * K + Pi * p * p * K_by_q
-    B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(lo, hi, maturity - expiry)
-    B_delta_by_b = hi_by_b * B_delta_in_hi + lo_by_b * B_delta_in_lo
-    B_delta_by_p = hi_by_p * B_delta_in_hi + lo_by_p * B_delta_in_lo
-    B_delta_by_q = hi_by_q * B_delta_in_hi + lo_by_q * B_delta_in_lo
-    N0_by_b = hi_by_b * N0_in_hi + lo_by_b * N0_in_lo
-    N0_by_p = hi_by_p * N0_in_hi + lo_by_p * N0_in_lo
-    N0_by_q = hi_by_q * N0_in_hi + lo_by_q * N0_in_lo
-    h = B_delta + q * N0
-    h_by_b = B_delta_by_b + q * N0_by_b
-    h_by_p = B_delta_by_p + q * N0_by_p
-    h_by_q = B_delta_by_q + N0 + q * N0_by_q
-    L_delta = B_delta + hi * N0
-    L_delta_by_b = B_delta_by_b + hi_by_b * N0 + hi * N0_by_b
-    L_delta_by_p = B_delta_by_p + hi_by_p * N0 + hi * N0_by_p
-    L_delta_by_q = B_delta_by_q + hi_by_q * N0 + hi * N0_by_q
-    beta = _where(b < k, q - b, -p) * L_delta
-    beta_by_b = _where(b < k, -1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_b
-    beta_by_p = _where(b < k, 0, -1) * L_delta + _where(b < k, q - b, -p) * L_delta_by_p
-    beta_by_q = _where(b < k, 1, 0) * L_delta + _where(b < k, q - b, -p) * L_delta_by_q
-    N = B * L_delta + N0 * fast
-    N_by_b = B * L_delta_by_b + B_by_b * L_delta + N0 * fast_by_b + N0_by_b * fast
-    N_by_p = B * L_delta_by_p + B_by_p * L_delta + N0 * fast_by_p + N0_by_p * fast
-    N_by_q = B * L_delta_by_q + B_by_q * L_delta + N0 * fast_by_q + N0_by_q * fast
-    J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
-    J_by_b = slow * (B_q * h_by_b + B_q_by_b * h + M_q * (beta_by_b + (lo_by_b - least_by_b) * h + (lo - least) * h_by_b) + M_q_by_b * (beta + (lo - least) * h)) + slow_by_b * (B_q * h + M_q * (beta + (lo - least) * h))
-    J_by_p = slow * (B_q * h_by_p + B_q_by_p * h + M_q * (beta_by_p + (lo_by_p - least_by_p) * h + (lo - least) * h_by_p) + M_q_by_p * (beta + (lo - least) * h)) + slow_by_p * (B_q * h + M_q * (beta + (lo - least) * h))
-    J_by_q = slow * (B_q * h_by_q + B_q_by_q * h + M_q * (beta_by_q + (lo_by_q - least_by_q) * h + (lo - least) * h_by_q) + M_q_by_q * (beta + (lo - least) * h)) + slow_by_q * (B_q * h + M_q * (beta + (lo - least) * h))
-    int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
-    int_gg_by_b = beta * beta * int_BB_by_b + 2 * beta * beta_by_b * int_BB + 2 * beta * h * int_fB_by_b + 2 * beta * h_by_b * int_fB + 2 * beta_by_b * h * int_fB + h * h * int_ff_by_b + 2 * h * h_by_b * int_ff
-    int_gg_by_p = beta * beta * int_BB_by_p + 2 * beta * beta_by_p * int_BB + 2 * beta * h * int_fB_by_p + 2 * beta * h_by_p * int_fB + 2 * beta_by_p * h * int_fB + h * h * int_ff_by_p + 2 * h * h_by_p * int_ff
-    int_gg_by_q = beta * beta * int_BB_by_q + 2 * beta * beta_by_q * int_BB + 2 * beta * h * int_fB_by_q + 2 * beta * h_by_q * int_fB + 2 * beta_by_q * h * int_fB + h * h * int_ff_by_q + 2 * h * h_by_q * int_ff
-    correction = J * N + J * N0 * np.exp(-q * theta) + N * N * learnt
-    correction_by_b = J * N0_by_b * np.exp(-q * theta) + J * N_by_b + J_by_b * N + J_by_b * N0 * np.exp(-q * theta) + 2 * N * N_by_b * learnt
-    correction_by_p = J * N0_by_p * np.exp(-q * theta) + J * N_by_p + J_by_p * N + J_by_p * N0 * np.exp(-q * theta) + N * N * learnt_by_p + 2 * N * N_by_p * learnt
-    correction_by_q = J * N0_by_q * np.exp(-q * theta) + J * N_by_q + J_by_q * N + J_by_q * N0 * np.exp(-q * theta) + N * N * learnt_by_q + 2 * N * N_by_q * learnt - J * N0 * theta * np.exp(-q * theta)
-    value = sigma * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
-    value_by_b = sigma * sigma * (Pi * p * p * correction_by_b / (learnt + 1) + int_gg_by_b)
-    value_by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
-    value_by_p = sigma * sigma * (2 * Pi * p * correction / (learnt + 1) + Pi * p * p * correction_by_p / (learnt + 1) + Pi_in_p * p * p * correction / (learnt + 1) + int_gg_by_p - Pi * p * p * correction * learnt_by_p / ((learnt + 1) * (learnt + 1)))
-    value_by_q = sigma * sigma * (Pi * p * p * correction_by_q / (learnt + 1) + Pi_in_q * p * p * correction / (learnt + 1) + int_gg_by_q - Pi * p * p * correction * learnt_by_q / ((learnt + 1) * (learnt + 1)))
-    return value, value_by_b, value_by_sigma, value_by_p, value_by_q
-
-
 def _deviation_and_slopes(variance: Real) -> tuple[Real, Real]:
-    """deviation, with its derivatives in variance.
+    """deviation, with its slopes in variance.
 
     At most 7 operations.
     """
@@ -1403,24 +1235,21 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
 def _bond_option_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_option in the rate, the memory and the parameters.
 
-    At most 5720 operations.
+    At most 5339 operations.
     """
     log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p, log_bond_in_q, log_bond_in_rate, log_bond_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount, log_discount_in_a, log_discount_in_b, log_discount_in_sigma, log_discount_in_p, log_discount_in_q, log_discount_in_rate, log_discount_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, expiry, rate, t, memory)
     variance, variance_in_b, variance_in_sigma, variance_in_p, variance_in_q = _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t)
     spread, spread_in_variance = _deviation_and_slopes(_where(variance < 0, 0.0, variance))
-    spread_by_b = spread_in_variance * variance_in_b
-    spread_by_sigma = spread_in_variance * variance_in_sigma
-    spread_by_p = spread_in_variance * variance_in_p
-    spread_by_q = spread_in_variance * variance_in_q
     by_log_bond, by_log_discount, by_strike, by_spread = _black_slopes(log_bond, log_discount, strike, _where(spread < 0, 0.0, spread), side)
+    by_variance = by_spread * spread_in_variance
+    value_by_a = by_log_bond * log_bond_in_a + by_log_discount * log_discount_in_a
+    value_by_b = by_log_bond * log_bond_in_b + by_log_discount * log_discount_in_b + by_variance * variance_in_b
+    value_by_sigma = by_log_bond * log_bond_in_sigma + by_log_discount * log_discount_in_sigma + by_variance * variance_in_sigma
+    value_by_p = by_log_bond * log_bond_in_p + by_log_discount * log_discount_in_p + by_variance * variance_in_p
+    value_by_q = by_log_bond * log_bond_in_q + by_log_discount * log_discount_in_q + by_variance * variance_in_q
     value_by_rate = by_log_bond * log_bond_in_rate + by_log_discount * log_discount_in_rate
     value_by_memory = by_log_bond * log_bond_in_memory + by_log_discount * log_discount_in_memory
-    value_by_a = by_log_bond * log_bond_in_a + by_log_discount * log_discount_in_a
-    value_by_b = by_log_bond * log_bond_in_b + by_log_discount * log_discount_in_b + by_spread * spread_by_b
-    value_by_sigma = by_log_bond * log_bond_in_sigma + by_log_discount * log_discount_in_sigma + by_spread * spread_by_sigma
-    value_by_p = by_log_bond * log_bond_in_p + by_log_discount * log_discount_in_p + by_spread * spread_by_p
-    value_by_q = by_log_bond * log_bond_in_q + by_log_discount * log_discount_in_q + by_spread * spread_by_q
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
