@@ -3,30 +3,41 @@ PYTHON ?= python3
 TREASURY ?=
 
 BIN := .venv/bin
-SOURCES := codegen derivations interface numerics proofs_check
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL_PACKAGE := $(PIP_INSTALL) --editable . --config-settings editable_mode=strict
 
 # A strict editable install links each file, so it is redone when the list of files changes.
-FILES := $(shell find $(SOURCES) -type f ! -name '*.pyc' | LC_ALL=C sort | cksum | cut -d' ' -f1)
-INSTALLED := build/installed-$(FILES)
+SOURCES := codegen derivations interface numerics proofs_check
+FILES := $(shell find $(SOURCES) -name __pycache__ -prune -o -type f ! -name '*.so' -print \
+	| LC_ALL=C sort | cksum | cut -d' ' -f1)
+BUILD_INPUTS := pyproject.toml setup.py .venv/pyvenv.cfg \
+	$(wildcard numerics/evaluators/native/* numerics/evaluators/generated/*.h)
+
+# Each target installs only what it needs, and these files record what is there: the package, the
+# package with its compiled extension, and (with a name appended) an extra of pyproject.toml.
+PACKAGE := build/installed-$(FILES)
+COMPILED := build/installed-$(FILES)-compiled
+EXTRA := .venv/installed-extra
 
 .PHONY: verify test lint generate reports bench install
+.NOTPARALLEL:
 
-verify: install
+verify: $(PACKAGE)
 	$(BIN)/memvasicek verify --out build/report
 
-test: install
+test: $(COMPILED) $(EXTRA)-test
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
-lint: install
+lint: $(PACKAGE) $(EXTRA)-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p memvasicek
 	$(BIN)/lint-imports
 
-generate: install
+generate: $(PACKAGE)
 	$(BIN)/python -m memvasicek.codegen numerics/evaluators/generated
 
-reports: install
+reports: $(COMPILED) $(EXTRA)-reports
 	$(BIN)/memvasicek verify --out reports
 	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.csv
 	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.json
@@ -34,18 +45,30 @@ reports: install
 	$(BIN)/python benchmarks/convergence.py reports
 	$(if $(TREASURY),$(BIN)/python benchmarks/history.py reports "$(TREASURY)")
 
-bench: install
+bench: $(COMPILED) $(EXTRA)-bench
 	@cd benchmarks && ../$(BIN)/python -m evaluators.package
 	@$(BIN)/python benchmarks/proofs.py
 	@$(BIN)/python benchmarks/engines.py
 	@$(BIN)/python benchmarks/fitting.py $(if $(TREASURY),"$(TREASURY)")
 
-install: $(INSTALLED)
+install: $(COMPILED) $(EXTRA)-bench $(EXTRA)-lint $(EXTRA)-reports $(EXTRA)-test
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-$(INSTALLED): pyproject.toml setup.py $(wildcard numerics/evaluators/native/* numerics/evaluators/generated/*.h) .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
+$(PACKAGE): $(BUILD_INPUTS)
 	rm -f build/installed-*
+	MEMVASICEK_NO_EXTENSION=1 $(INSTALL_PACKAGE)
+	touch $@
+
+$(COMPILED): $(BUILD_INPUTS)
+	rm -f build/installed-*
+	$(INSTALL_PACKAGE)
+	touch $(PACKAGE) $@
+
+# Asking pip for '.[extra]' would build the package again.
+$(EXTRA)-%: pyproject.toml .venv/pyvenv.cfg
+	$(BIN)/python -c 'import sys, tomllib; project = tomllib.load(sys.stdin.buffer)["project"]; \
+		print(*project["optional-dependencies"]["$*"], sep="\n")' < pyproject.toml > $@.txt
+	$(PIP_INSTALL) --requirement $@.txt
 	touch $@
