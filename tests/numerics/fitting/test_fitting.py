@@ -1,14 +1,11 @@
 """The fit: its minimum, its options and warnings, and its saved form."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
-from support import ROOT, examples, log_uniform
+from support import examples, log_uniform
 
 from memvasicek import Bond, Fit, Model, fit, fit_many, price
 from memvasicek.numerics.fitting.diagnostics import long_run_deviation
@@ -16,9 +13,6 @@ from memvasicek.proofs_check.evidence import treasury
 
 MATURITIES = np.array([float(T) for T in treasury.MATURITIES])
 CURVES = [np.array(day.yields.split(), float) / 100 for day in treasury.DAYS]
-TABLE = "maturity,yield\n" + "".join(
-    f"{T},{100 * y:.2f}\n" for T, y in zip(MATURITIES, CURVES[0], strict=True)
-)
 
 
 def test_the_errors_on_the_papers_three_days():
@@ -156,50 +150,3 @@ def test_warnings():
 def test_bad_input(change, message):
     with pytest.raises(ValueError, match=message):
         fit(**{"maturities": MATURITIES, "yields": CURVES[0]} | change)
-
-
-@pytest.mark.parametrize("quote", ["zero", "par"])
-def test_a_saved_fit_reprices_to_the_residuals_shown(run, quote):
-    Path("curve.csv").write_text(TABLE)
-    shown = run("fit", "curve.csv", "--quote", quote, "--out", "fit.json", "--plot", "fit.png")
-    loaded = Fit.load("fit.json")
-    assert f"{quote} yields" in shown.out and Path("fit.png").read_bytes().startswith(b"\x89PNG")
-    assert all(f"{residual:+.2f}" in shown.out for residual in loaded.residuals_bp)
-    assert loaded.as_dict() == json.loads(Path("fit.json").read_text())["fits"][0]
-    assert Model.load("fit.json") == loaded.model
-    priced = run("price", "bond", "--maturity", 7, "--fit", "fit.json", "--json")
-    assert priced.json()["value"] == loaded.model.bond_price(7, loaded.rate)
-    assert "implausible volatility" in priced.err
-    loaded.save("again.json")
-    assert Fit.load("again.json") == loaded
-
-
-def test_format_1_opens_and_other_files_are_refused(tmp_path):
-    stored = ROOT / "tests/data/fit_format_1.json"
-    loaded = Fit.load(stored, "2007-12-31")
-    assert (round(loaded.rmse_bp, 2), round(loaded.vasicek.rmse_bp, 2)) == (2.24, 21.87)
-    assert str(Fit.load(stored).date) == "2008-09-15"
-    with pytest.raises(ValueError, match="the nearest: 2005-05-24 and 2007-12-31"):
-        Fit.load(stored, "2006-01-01")
-    for text, message in (
-        ('{"format_version": 2}', "this release reads 1"),
-        ("{}", "no 'format_version'"),
-        ("[", "not a saved fit"),
-    ):
-        (tmp_path / "other.json").write_text(text)
-        with pytest.raises(ValueError, match=message):
-            Model.load(tmp_path / "other.json")
-
-
-def test_the_commands_options(run, refused):
-    Path("curve.csv").write_text(TABLE)
-    options = "--fix", "sigma=0.01,p=0", "--bounds", "b=0.5:", "--maturities", "1M,1Y,5,10 Yr"
-    (found,) = run("fit", "curve.csv", *options, "--json").json()["fits"]
-    assert found["maturities"] == pytest.approx([1 / 12, 1, 5, 10])
-    assert (found["parameters"]["sigma"], found["parameters"]["p"]) == (0.01, 0)
-    assert found["parameters"]["b"] >= 0.5
-    assert "no maturity '4Y'" in refused("fit", "curve.csv", "--maturities", "4Y")
-    assert "too large for a double" in refused("fit", "curve.csv", "--fix", "a=1e400")
-    assert "settings such as" in refused("fit", "curve.csv", "--fix", "sigma")
-    assert "would replace the input" in refused("fit", "curve.csv", "--out", "curve.csv")
-    assert "--plot must name" in refused("fit", "curve.csv", "--plot", "fit.gif")

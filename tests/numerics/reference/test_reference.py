@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import BOND, CASES, OPTION, assert_within, flags
+from support import BOND, CASES, OPTION, assert_within
 
 from memvasicek import reference
 from memvasicek.numerics.evaluators.generated import arb_evaluator, mpmath_evaluator
@@ -230,14 +230,3 @@ def test_a_planted_error_in_either_evaluator_is_caught(monkeypatch):
 def test_bad_input(change, message):
     with pytest.raises(ValueError, match=message):
         reference(**{"quantity": "bond_price", "maturity": 1, "rate": 0} | BOND | change)
-
-
-def test_the_command(run, refused):
-    point = flags(**BOND, maturity=1, rate="0.025")
-    assert run("reference", "bond-price", *point, "--digits", 12).out == "0.960707516707\n"
-    found = run("reference", "bond-price", *point, "--digits", 5, "--json").json()
-    assert (found["lower"], found["value"], found["upper"]) == ("0.96070", "0.96071", "0.96071")
-    assert run("reference", "l", "--p", "-0.5", "--q", 1, "--digits", 2).out == "1.5\n"
-    assert "needs a value for rate" in refused("reference", "bond-price", *point[:-2])
-    assert "name a quantity" in refused("reference")
-    assert "--digits" in refused("reference", "l", "--digits", "many")

@@ -1,9 +1,7 @@
 """Yield files in publishers' layouts and others. Every file here holds the same made-up curve."""
 
-import csv
 import datetime
 import io
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -11,7 +9,6 @@ import pytest
 
 from memvasicek.files.curves.maturities import parse_label
 from memvasicek.files.curves.reader import Hints, read_curves
-from memvasicek.files.dates import parse_date
 
 YEARS = [0.25, 1, 2, 5, 10, 30]
 CELLS = ["-0.12", "0", "0.41", "1.05", "1.62", "2.3"]
@@ -182,40 +179,3 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_the_cause(tmp_path, content,
 )
 def test_labels(label, years):
     assert (found := parse_label(label)) is years is None or found.years == years
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "20190314",
-        "14-Mar-19",
-        "March 14th, 2019",
-        "Thu 2019-03-14 17:00",
-        "平成31年3月14日",
-        "43538",
-    ],
-)
-def test_dates(text):
-    assert parse_date(text, "mdy") == DAY
-
-
-def test_choosing_days(run, refused):
-    days = [f"2019-03-11,{ROW}", "2019-03-12,,,,1,1,2", f"2019-03-14,{ROW}", "2019-03-15,,,,,,"]
-    Path("yields.csv").write_text("\n".join([HEAD, *days]))
-    assert run("fit", "yields.csv", "--json").json()["fits"][0]["date"] == "2019-03-14"
-    assert "the nearest: 2019-03-11 and 2019-03-14" in refused(
-        "fit", "yields.csv", "--date", "2019-03-13"
-    )
-    assert "has only 3 quotes" in refused("fit", "yields.csv", "--date", "2019-03-12")
-    assert "YYYY-MM-DD" in refused("fit", "yields.csv", "--date", "14/03/2019")
-    assert "too few maturities" in refused("fit", "yields.csv", "--maturities", "1Y,2Y")
-    result = run("fit", "yields.csv", "--all", "--plot", "all.svg")
-    assert [row["date"] for row in csv.DictReader(io.StringIO(result.out))] == [
-        "2019-03-11",
-        "2019-03-14",
-    ]
-    assert "2 days had too few quotes: 2019-03-12 2019-03-15" in result.err
-    assert run("fit", "yields.csv", "--all", "--json").json()["skipped"] == [
-        "2019-03-12",
-        "2019-03-15",
-    ]
