@@ -67,12 +67,11 @@ def test_no_local_search_from_any_start_does_better(options):
         "q": (1e-4, 5),
         "rate": (least, 1),
     }
-    ranges |= {name: (low or -1, high) for name, (low, high) in options.get("bounds", {}).items()}
-    assert all(
-        low <= found.parameters[name] <= high
-        for name, (low, high) in options.get("bounds", {}).items()
-        if low
-    )
+    for name, (low, high) in options.get("bounds", {}).items():
+        assert (-np.inf if low is None else low) <= found.parameters[name] <= high, name
+        ranges[name] = (-1 if low is None else low, high)
+    if options.get("paper_domain"):
+        assert min(found.parameters["a"], found.rate) >= 0
     assert found.parameters | fixed == found.parameters
     free = {name: ends for name, ends in ranges.items() if name not in fixed}
 
@@ -89,6 +88,18 @@ def test_no_local_search_from_any_start_does_better(options):
     for start in [np.clip([found.parameters[name] for name in free], lows, highs), *starts]:
         rival = least_squares(residuals, start, bounds=(lows, highs), max_nfev=150)
         assert np.sqrt(np.mean(rival.fun**2)) > found.rmse_bp * (1 - 1e-5)
+
+
+@pytest.mark.parametrize("name", ["a", "b", "sigma", "p", "q", "rate"])
+def test_each_end_of_each_bound_holds_where_it_binds(name):
+    free = fit(MATURITIES, CURVES[0]).parameters[name]
+    assert fit(MATURITIES, CURVES[0], bounds={name: (None, free / 2)}).parameters[name] <= free / 2
+    assert fit(MATURITIES, CURVES[0], bounds={name: (2 * free, None)}).parameters[name] >= 2 * free
+
+
+def test_a_bound_of_zero_is_a_bound():
+    assert fit(MATURITIES, CURVES[0], bounds={"a": (None, 0)}).parameters["a"] <= 0
+    assert fit(MATURITIES, CURVES[2], bounds={"rate": (0, None)}).rate == 0
 
 
 def test_a_minimum_at_the_end_of_a_narrow_valley_is_found():

@@ -117,6 +117,10 @@ def test_one_file_a_maturity(tmp_path):
     assert (curves.maturities.tolist(), curves.yields[0, 2]) == (YEARS, 0.0041)
 
 
+def test_a_dotted_date_is_read_day_first(tmp_path):
+    assert read(tmp_path, f"{HEAD}\n01.02.2019,{ROW}").dates == [datetime.date(2019, 2, 1)]
+
+
 def test_the_notes_and_the_hints(tmp_path):
     assert read(tmp_path, FILES["fred"]).notes == [
         "Ignored columns: DFF.",
@@ -178,4 +182,5 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_the_cause(tmp_path, content,
     ],
 )
 def test_labels(label, years):
-    assert (found := parse_label(label)) is years is None or found.years == years
+    found = parse_label(label)
+    assert (found.years if found else None) == years
