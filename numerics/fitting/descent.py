@@ -1,7 +1,7 @@
 """Levenberg-Marquardt descent within a box, from many starting points at once.
 
-It is our own because SciPy's `least_squares` takes one start a call, and one point here costs
-nearly as much as a hundred: the time is NumPy's overhead, which a batch shares.
+It is our own because SciPy's `least_squares` takes one start a call, and here twenty starts cost
+little more than one: most of the time is NumPy's overhead, which a batch shares.
 """
 
 import numpy as np
