@@ -1,4 +1,8 @@
-"""Planted errors, to check the checker: no mutant that differs in value may ever be proved."""
+"""Planted errors, to check the checker.
+
+A mutant is a true statement with one small change. If that change makes it false, the exact route
+must not prove it.
+"""
 
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -9,8 +13,8 @@ import sympy as sp
 
 from memvasicek.proofs_check.language.parser import negated
 from memvasicek.proofs_check.language.statement import BINDERS, COUNTER, Statement
-from memvasicek.proofs_check.prover.sampling import confirmed
-from memvasicek.proofs_check.prover.verdicts import prove_exactly
+from memvasicek.proofs_check.prover.exact import prove_exactly
+from memvasicek.proofs_check.prover.sampling import Sampler
 
 KINDS = ("sign", "exponent", "coefficient", "symbol", "dropped term")
 
@@ -26,14 +30,15 @@ class Fate(StrEnum):
 
 
 def _sites(f: sp.Expr, path: _Path = ()) -> Iterator[tuple[_Path, sp.Expr]]:
-    """Every subtree that stands for a value."""
+    """Every subtree that stands for a value, with the indices that lead to it."""
     if f is sp.oo:
         return
     yield path, f
     name = f.func.__name__
-    fixed = {1, 2} if name == "sum" else {1} if name in (*BINDERS, "diff") else set()
     for index, argument in enumerate(f.args):
-        if index not in fixed:
+        is_bound_variable = index == 1 and name in (*BINDERS, "diff")
+        is_first_index = index == 2 and name == "sum"
+        if not (is_bound_variable or is_first_index):
             yield from _sites(argument, (*path, index))
 
 
@@ -41,16 +46,17 @@ def _rebuilt(f: sp.Expr, arguments: Sequence[sp.Expr]) -> sp.Expr:
     return f.func(*arguments, evaluate=False)
 
 
-def _with(f: sp.Expr, path: _Path, new: sp.Expr) -> sp.Expr:
+def _replaced(f: sp.Expr, path: _Path, new: sp.Expr) -> sp.Expr:
+    """f with a new subtree at the end of the path."""
     if not path:
         return new
     arguments = list(f.args)
-    arguments[path[0]] = _with(arguments[path[0]], path[1:], new)
+    arguments[path[0]] = _replaced(arguments[path[0]], path[1:], new)
     return _rebuilt(f, arguments)
 
 
 def _changes(kind: str, f: sp.Expr, is_side: bool, symbols: list[sp.Symbol]) -> list[sp.Expr]:
-    """The ways to plant one kind of error at the root of f."""
+    """The ways to plant one kind of error at the root of f. A whole side counts as a term."""
     terms = list(f.args) if f.is_Add else [f] if is_side and f != 0 else []
 
     def each_term(change: Callable[[sp.Expr], sp.Expr]) -> list[sp.Expr]:
@@ -89,7 +95,7 @@ def mutants(
                 if changes := _changes(kind, f, not path, symbols):
                     candidates.append((statement, side, path, changes))
     for statement, side, path, changes in rng.sample(candidates, min(count, len(candidates))):
-        tree = _with(getattr(statement, side), path, rng.choice(changes))
+        tree = _replaced(getattr(statement, side), path, rng.choice(changes))
         yield statement, replace(statement, **{side: tree})
 
 
@@ -98,5 +104,5 @@ def fate(original: Statement, mutant: Statement) -> Fate:
     proof = prove_exactly(mutant, sharing_with=original)
     if proof.obstacle is not None:
         return Fate.REJECTED
-    is_true = all(confirmed(mutant, domain) for domain, _ in proof.cases)
-    return Fate.EQUIVALENT if is_true else Fate.ESCAPED
+    confirmation = Sampler(mutant).confirm([domain for domain, _ in proof.cases], proof.provisos)
+    return Fate.ESCAPED if confirmation.doubt else Fate.EQUIVALENT

@@ -11,6 +11,8 @@ from memvasicek.files.tables import as_json
 from memvasicek.files.text import decode, read_bytes
 
 _MOST_IDENTITIES = 1000
+_LONGEST_FILE_NAME = 250
+# Worst first: a file has the status of its worst verdict.
 _STATUSES = {"refuted": Status.FAILED, "undecided": Status.UNDECIDED, "proved": Status.SUCCESS}
 
 
@@ -25,6 +27,11 @@ def _read(path: Path) -> dict[str, str]:
             f"{path} has {len(found)} identities; it must have 1 to {_MOST_IDENTITIES}"
         )
     return found
+
+
+def _names_a_file(text: str) -> bool:
+    """Whether the user gave a file in place of an identity, and left out --file."""
+    return "=" not in text and len(text) < _LONGEST_FILE_NAME and Path(text).is_file()
 
 
 def check(
@@ -44,16 +51,12 @@ def check(
 
     It may use a, b, sigma, p, q, s, t, S and T; the derived functions l(t), m(t), A(t,T), C(t,T),
     D(t,T) and v(t,T); and exp, log, sqrt, diff(f, x) and integrate(f, (x, lo, hi)).
-    It is judged for b, sigma, q, p + q > 0 and 0 <= s <= t <= S <= T.
+    It is judged for b, sigma, q, p + q > 0 and 0 <= s <= t <= S <= T, as narrowed by --assume,
+    which may also allow b = 0 or sigma = 0.
     """
     if (identity is None) == (file is None):
         raise ValueError("give either an identity, such as 'C(T,T) == 0', or --file")
-    if (
-        identity is not None
-        and "=" not in identity
-        and len(identity) < 250
-        and Path(identity).is_file()
-    ):
+    if identity is not None and _names_a_file(identity):
         file = Path(identity)
     texts = _read(file) if file else {"": identity or ""}
 
@@ -68,10 +71,10 @@ def check(
         except ValueError as error:
             raise ValueError(f"{place}{error}") from None
 
-    results = []
+    results, described = [], identities.describe(assume or [])._asdict()
     judgements = limited.judge_each(list(texts.values()), assume or [], time_limit)
     for (place, text), judgement in zip(texts.items(), judgements, strict=True):
-        results.append({"identity": text} | judgement_record(judgement))
+        results.append({"identity": text} | judgement_record(judgement) | described)
         if not json:
             _print(place, results[-1])
     verdict = next(name for name in _STATUSES if any(each["verdict"] == name for each in results))
@@ -85,12 +88,14 @@ def check(
 def _print(place: str, result: dict[str, Any]) -> None:
     print(output.printable(f"{place}{result['verdict']}: {result['identity']}"))
     lines = [f"provided that {proviso}" for proviso in result["provisos"]]
+    lines.append(f"domain: {result['domain']}")
+    if limits := " and ".join(result["narrowed"]):
+        lines.append(f"the range that you assumed was narrowed to the model's {limits}")
     if found := result["counterexample"]:
         point = ", ".join(f"{name} = {value}" for name, value in found["point"].items())
-        lines += [f"at {point}"] * bool(point) + [
-            f"left  = {found['left']}",
-            f"right = {found['right']}",
-        ]
+        if point:
+            lines.append(f"at {point}")
+        lines += [f"left  = {found['left']}", f"right = {found['right']}"]
     else:
         lines += result["working"]
-    print("".join(f"  {line}\n" for line in lines), end="", flush=True)
+    print("".join(f"  {output.printable(line)}\n" for line in lines), end="", flush=True)

@@ -4,221 +4,223 @@ It shares no algebra with the exact route. Derivatives are dual numbers, integra
 rigorous quadrature, and convolutions are matrix exponentials.
 """
 
-from __future__ import annotations
-
+import contextlib
 import itertools
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
-from flint import acb, acb_mat, ctx, fmpq
+from flint import acb, fmpq
 
 from memvasicek.proofs_check.language.statement import Definitions
+from memvasicek.proofs_check.prover.ball_arithmetic import quadrature, term_sizes, values
+from memvasicek.proofs_check.prover.ball_arithmetic.graph import Graph, Node
+from memvasicek.proofs_check.prover.ball_arithmetic.term_sizes import Sizes
+from memvasicek.proofs_check.prover.ball_arithmetic.values import (
+    HALF,
+    ONE,
+    ZERO,
+    Dual,
+    NoValue,
+    Value,
+)
 
-Value = Any  # an fmpq while that is possible, else an acb ball, or a _Dual of these
+Point = Mapping[sp.Symbol, fmpq]
 
-_FAR = 400  # where infinite sums and integrals are cut off
-_NAN = acb("nan")
-
-
-@dataclass(slots=True)
-class _Dual:
-    """value + slope * epsilon, where epsilon^2 = 0. An inner derivative has a higher tag."""
-
-    tag: int
-    value: Value
-    slope: Value
-
-    def _pair(self, other: Value) -> tuple[int, Value, Value, Value, Value]:
-        tag = max(self.tag, other.tag) if isinstance(other, _Dual) else self.tag
-        return tag, *_parts(self, tag), *_parts(other, tag)
-
-    def __add__(self, other: Value) -> _Dual:
-        tag, x, dx, y, dy = self._pair(other)
-        return _Dual(tag, x + y, dx + dy)
-
-    def __mul__(self, other: Value) -> _Dual:
-        tag, x, dx, y, dy = self._pair(other)
-        return _Dual(tag, x * y, x * dy + dx * y)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
-
-
-def _parts(x: Value, tag: int) -> tuple[Value, Value]:
-    return (x.value, x.slope) if isinstance(x, _Dual) and x.tag == tag else (x, fmpq(0))
-
-
-def _exp(x: Value) -> Value:
-    if isinstance(x, _Dual):
-        value = _exp(x.value)
-        return _Dual(x.tag, value, value * x.slope)
-    return acb(x).exp()
-
-
-def _log(x: Value) -> Value:
-    if isinstance(x, _Dual):
-        return _Dual(x.tag, _log(x.value), x.slope * _power(x.value, fmpq(-1)))
-    return acb(x).log() if acb(x).real > 0 else _NAN
-
-
-def _normal_cdf(x: Value) -> Value:
-    if isinstance(x, _Dual):
-        density = _exp(x.value * x.value * fmpq(-1, 2)) * (2 * acb.pi()).rsqrt()
-        return _Dual(x.tag, _normal_cdf(x.value), density * x.slope)
-    return (-acb(x) / acb(2).sqrt()).erfc() / 2
-
-
-def _power(x: Value, n: Value) -> Value:
-    if not isinstance(n, fmpq) or n.q != 1:
-        is_root_of_zero = isinstance(x, fmpq) and x == 0 and isinstance(n, fmpq) and n > 0
-        return x if is_root_of_zero else _exp(n * _log(x))
-    if isinstance(x, _Dual):
-        return (
-            _Dual(x.tag, _power(x.value, n), n * _power(x.value, n - 1) * x.slope) if n else fmpq(1)
-        )
-    if 0 <= n <= 8:  # exact for rationals, and finite for a ball that contains 0
-        return math.prod([x] * int(n.p), start=fmpq(1))
-    if isinstance(x, fmpq) and x and -8 <= n < 0:
-        return x ** int(n.p)
-    return acb(x) ** n.p
-
-
-def _convolution(s: Value, *nodes: Value) -> Value:
-    size = len(nodes)
-    rows = [[-nodes[i] if j == i else int(j == i + 1) for j in range(size)] for i in range(size)]
-    return (acb_mat(rows) * acb(s)).exp()[0, size - 1]
-
-
-def _unit_integral(f: Callable[[Value], Value]) -> Value:
-    """The integral of f over [0, 1]."""
-    sample = f(acb(0.5))
-    if isinstance(sample, _Dual):
-        tag = sample.tag
-        value = _unit_integral(lambda u: _parts(f(u), tag)[0])
-        return _Dual(tag, value, _unit_integral(lambda u: _parts(f(u), tag)[1]))
-    tolerance = 2.0 ** (-ctx.prec // 2)
-    return acb.integral(
-        lambda u, _: acb(f(u)), 0, 1, rel_tol=tolerance, abs_tol=tolerance, eval_limit=2000
-    )
-
-
-_PLAIN: dict[str, Callable[..., Value]] = {
-    "Add": lambda first, *others: sum(others, first),
-    "Mul": lambda first, *others: math.prod(others, start=first),
-    "Pow": _power,
-    "exp": _exp,
-    "log": _log,
-    "Phi": _normal_cdf,
-    "E": _convolution,
-    "indicator": lambda x, lo, hi: fmpq(int(lo <= x <= hi)),
+_OVERHEAD = 8  # the cost of calling an integrand, in operations
+_ESTIMATED = {"integrate_to_infinity", "limit", "limit_to_infinity", "sum"}
+_BINDERS = {"diff", "integrate", *_ESTIMATED}
+_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "Pow": values.power,
+    "exp": values.exp,
+    "log": values.log,
+    "Phi": values.normal_cdf,
+    "E": values.convolution,
+    "indicator": values.indicator,
     "Pi": acb.pi,
-    "Exp1": lambda: _exp(1),
+    "Exp1": lambda: values.exp(ONE),
+    "last": lambda *operands: operands[-1],
 }
 
-_Compiled = Callable[[Mapping[str, Value]], Value]
+
+class TooCostly(ArithmeticError):
+    """An evaluation has used up its budget."""
 
 
 class Evaluator:
-    """Compiles trees to functions of a point.
-
-    Limits, and infinite sums and integrals, are approximated. That can confirm a proof but cannot
-    refute, so `rigorous` records whether any was used.
-    """
+    """Compiles trees once, and evaluates them at many points."""
 
     def __init__(self, definitions: Definitions) -> None:
-        self.rigorous = True
-        self._definitions = definitions
-        self._compiled: dict[sp.Expr, _Compiled] = {}
+        self._graph = Graph(definitions)
+
+    def compile(self, f: sp.Expr) -> Node:
+        """The tree as a node, for an `Evaluation`."""
+        return self._graph.compile(f)
+
+    @property
+    def is_rigorous(self) -> bool:
+        """False if a compiled tree has a limit, series or infinite integral: an estimate."""
+        return self._graph.kinds.isdisjoint(_ESTIMATED)
+
+    def ball(self, f: sp.Expr, point: Point) -> acb:
+        """An enclosure at the working precision. It raises `NoValue` where f may be undefined."""
+        return acb(Evaluation(point).value(self.compile(f)))
+
+
+class _Frame(dict[Node, Value]):
+    """The values of the nodes whose innermost bound variable is that of one open binder.
+
+    It `is_rough` if a variable ranges over a wide ball, so that only a crude bound is wanted.
+    """
+
+    def __init__(self, is_rough: bool = False) -> None:
+        self.is_rough = is_rough
+        self.of_derivative: dict[Node, _Frame] = {}  # the frames of derivatives' bodies
+
+
+_Frames = list[_Frame]  # by depth
+
+
+class Evaluation:
+    """The values of nodes at one point, and at the working precision, which must not change.
+
+    A node is evaluated once for each value of the variables that it depends on, so the constant
+    parts of an integrand are worked out only once. `budget` limits the number of operations in
+    integrands and the like: unlike a time limit, that gives the same verdict on every machine.
+    """
+
+    def __init__(self, point: Point, budget: float = math.inf) -> None:
+        self._point, self._budget = point, budget
+        self._root = [_Frame()]
         self._tags = itertools.count()
 
-    def ball(self, f: sp.Expr, point: Mapping[sp.Symbol, sp.Rational]) -> acb:
-        """An enclosure at the working precision. It is not finite where f is undefined."""
-        return acb(self._compile(f)({x.name: fmpq(r.p, r.q) for x, r in point.items()}))
+    def value(self, node: Node, frames: _Frames | None = None) -> Value:
+        """The node's value. It raises `NoValue` or `TooCostly` if none is found."""
+        frames = frames or self._root
+        frame = frames[node.depth]
+        value = frame.get(node)
+        if value is None:
+            value = frame[node] = self._compute(node, frames)
+        return value
 
-    def _compile(self, f: sp.Expr) -> _Compiled:
-        if f not in self._compiled:
-            self._compiled[f] = self._build(f)
-        return self._compiled[f]
+    def _compute(self, node: Node, frames: _Frames) -> Value:
+        kind, operands, value = node.kind, node.operands, self.value
+        if kind == "Mul":
+            total = value(operands[0], frames)
+            for operand in operands[1:]:
+                total = total * value(operand, frames)
+            return total
+        if kind == "Add":
+            total = value(operands[0], frames)
+            for operand in operands[1:]:
+                total = total + value(operand, frames)
+            return total
+        if kind in _FUNCTIONS:
+            return _FUNCTIONS[kind](*[value(operand, frames) for operand in operands])
+        if kind == "number":
+            return node.label
+        if kind == "variable":
+            return self._point[node.label]
+        if kind == "if_zero":
+            return value(self._branch(node, frames), frames)
+        return self._bind(node, frames)
 
-    def _build(self, f: sp.Expr) -> _Compiled:
-        if f.is_Rational:
-            constant = fmpq(f.p, f.q)
-            return lambda _: constant
-        name = f.name if f.is_Symbol else f.func.__name__
-        if f.is_Symbol:
-            return lambda env: env[name]
-        if special := getattr(self, f"_node_{name}", None):
-            built: _Compiled = special(*f.args)
-            return built
-        arguments = [self._compile(argument) for argument in f.args]
-        if name in self._definitions:
-            definition = self._definitions[name]
-            body, bound = (
-                self._compile(definition.body),
-                list(zip(map(str, definition.formals), arguments, strict=True)),
-            )
-            return lambda env: body({**env, **{formal: value(env) for formal, value in bound}})
-        apply = _PLAIN[name]
-        return lambda env: apply(*[argument(env) for argument in arguments])
+    def _branch(self, node: Node, frames: _Frames) -> Node:
+        test, then, otherwise = node.operands
+        return then if values.is_zero(self.value(test, frames)) else otherwise
 
-    def _function(self, f: sp.Expr, x: sp.Symbol) -> Callable[[Mapping[str, Value], Value], Value]:
-        body, name = self._compile(f), x.name
-        return lambda env, value: body({**env, name: value})
+    def _inside(self, binder: Node, frames: _Frames, x: Value, is_wide: bool = False) -> _Frames:
+        """The frames of a binder's body, where its variable is x."""
+        variable = binder.operands[0]
+        frame = _Frame(is_wide or frames[binder.depth].is_rough)
+        frame[variable] = x
+        return [*frames[: variable.depth], frame]
 
-    def _node_if_zero(self, *arguments: sp.Expr) -> _Compiled:
-        test, then, otherwise = map(self._compile, arguments)
+    def _bind(self, node: Node, frames: _Frames) -> Value:
+        """The value of a derivative, integral, limit or series."""
 
-        def chosen(env: Mapping[str, Value]) -> Value:
-            value = test(env)
-            return then(env) if isinstance(value, fmpq) and value == 0 else otherwise(env)
+        def body(x: Value, is_wide: bool = False) -> Value:
+            if self._budget < 0:
+                raise TooCostly
+            inside = self._inside(node, frames, x, is_wide)
+            try:
+                return self.value(node.operands[1], inside)
+            finally:
+                self._budget -= len(inside[-1]) + _OVERHEAD
 
-        return chosen
+        limits = [self.value(limit, frames) for limit in node.operands[2:]]
+        match node.kind:
+            case "diff":
+                tag = next(self._tags)
+                inside = self._inside(node, frames, Dual(tag, limits[0], ONE))
+                frames[node.depth].of_derivative[node] = inside[-1]
+                return values.parts(self.value(node.operands[1], inside), tag)[1]
+            case "integrate":
+                start, width = limits[0], limits[1] + limits[0] * -1
+                if type(width) is fmpq and not width:
+                    return body(start) * ZERO  # the integrand must still be defined
+                return width * quadrature.unit_integral(
+                    lambda u: body(start + width * u, quadrature.is_wide(u)),
+                    frames[node.depth].is_rough,
+                )
+            case "integrate_to_infinity":
+                return quadrature.integral_to_infinity(lambda u: body(limits[0] + u))
+            case "sum":
+                return quadrature.series(lambda n: body(limits[0] + n))
+            case "limit":
+                return quadrature.limit_at_zero(lambda h: body(limits[0] + h), is_two_sided=True)
+            case "limit_to_infinity":
+                return quadrature.limit_at_zero(lambda h: body(1 / h), is_two_sided=False)
+        raise NotImplementedError(f"ball arithmetic has no function {node.kind}")
 
-    def _node_at(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr) -> _Compiled:
-        function, value = self._function(f, x), self._compile(point)
-        return lambda env: function(env, value(env))
+    def sizes(self, *nodes: Node) -> Sizes:
+        """The sizes of the terms of some nodes, taken together."""
+        known: dict[Node, Sizes] = {}
+        return term_sizes.of_sum(self._sizes(node, self._root, known) for node in nodes)
 
-    def _node_diff(self, f: sp.Expr, x: sp.Symbol) -> _Compiled:
-        function = self._function(f, x)
+    def _sizes(self, node: Node, frames: _Frames, known: dict[Node, Sizes]) -> Sizes:
+        if node in known:
+            return known[node]
+        if node.kind in _BINDERS:
+            found = self._binder_sizes(node, frames, known)
+        elif node.kind == "if_zero":
+            found = self._sizes(self._branch(node, frames), frames, known)
+        elif node.kind == "last":
+            found = self._sizes(node.operands[-1], frames, known)
+        else:
+            operands = [self._sizes(operand, frames, known) for operand in node.operands]
+            if node.kind == "Add":
+                found = term_sizes.of_sum(operands)
+            elif node.kind == "Mul":
+                found = term_sizes.of_product(operands)
+            else:
+                found = term_sizes.of_function(node, lambda x: self.value(x, frames), operands)
+        known[node] = found
+        return found
 
-        def slope(env: Mapping[str, Value]) -> Value:
-            tag = next(self._tags)
-            value, slope = _parts(function(env, _Dual(tag, env[x.name], fmpq(1))), tag)
-            return slope + value * 0  # undefined where the function is
+    def _binder_sizes(self, node: Node, frames: _Frames, known: dict[Node, Sizes]) -> Sizes:
+        """From the terms of the body, at a few values of its variable."""
+        variable, body, *limits = node.operands
+        outer = {other: sizes for other, sizes in known.items() if other.depth < variable.depth}
+        own = term_sizes.of_result(self.value(node, frames))
+        samples = []
+        for inside in self._probes(node, frames):
+            with contextlib.suppress(NoValue):
+                samples.append(self._sizes(body, inside, dict(outer)))
+        found = term_sizes.of_sum(samples)
+        if node.kind == "integrate":
+            span = term_sizes.of_sum(self._sizes(limit, frames, known) for limit in limits)
+            found = term_sizes.of_product([found, span])
+        return term_sizes.of_sum([found, own])
 
-        return slope
-
-    def _node_integrate(self, f: sp.Expr, x: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> _Compiled:
-        self.rigorous &= hi is not sp.oo
-        function, lower = self._function(f, x), self._compile(lo)
-        length = self._compile(
-            sp.Integer(_FAR)
-            if hi is sp.oo
-            else sp.Add(hi, sp.Mul(-1, lo, evaluate=False), evaluate=False)
-        )
-
-        def integral(env: Mapping[str, Value]) -> Value:
-            start, width = lower(env), length(env)
-            return width * _unit_integral(lambda u: function(env, start + width * u))
-
-        return integral
-
-    def _node_limit(self, f: sp.Expr, x: sp.Symbol, point: sp.Expr) -> _Compiled:
-        self.rigorous = False
-        function = self._function(f, x)
-        if point is sp.oo:
-            return lambda env: function(env, fmpq(2**90))
-        centre = self._compile(point)
-        # The mean over a small circle has no error before the 32nd derivative.
-        return lambda env: (
-            sum(function(env, centre(env) + acb(fmpq(j, 16)).exp_pi_i() / 64) for j in range(32))
-            * fmpq(1, 32)
-        )
-
-    def _node_sum(self, f: sp.Expr, n: sp.Symbol, first: sp.Expr) -> _Compiled:
-        self.rigorous = False
-        function = self._function(f, n)
-        return lambda env: sum(function(env, fmpq(j)) for j in range(int(first), _FAR))
+    def _probes(self, binder: Node, frames: _Frames) -> list[_Frames]:
+        """The frames of a binder's body at values of its variable that show all its terms."""
+        variable, _, *limits = binder.operands
+        if binder.kind == "diff":
+            return [[*frames[: variable.depth], frames[binder.depth].of_derivative[binder]]]
+        ends = [self.value(limit, frames) for limit in limits] or [ZERO]
+        if binder.kind == "integrate":
+            places = [ends[0], (ends[0] + ends[1]) * HALF, ends[1]]
+        else:
+            places = [ends[0] + 1, ends[0] + 2]
+        return [self._inside(binder, frames, x) for x in places]

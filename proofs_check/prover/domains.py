@@ -5,15 +5,17 @@ after q > 0, the assumption p + q > 0 is met by p = slack - q. A polynomial whos
 these coordinates are all positive is then positive.
 """
 
-import random
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy as sp
 
+from memvasicek.proofs_check.language.statement import USUAL_ORDER
+from memvasicek.proofs_check.prover.polyhedra import Inequality, is_contradictory
+
 # Equalities eliminate the first of these that they can, and other variables before any of them.
-_ELIMINATE = ("a", "b", "sigma", "p", "q", "T", "S", "t", "s")
-_SAMPLE_ATTEMPTS = 400
+# Later times go first, so that T = t is read as "T is t".
+_ELIMINATION_ORDER = (*USUAL_ORDER[:5], "T", "S", "t", "s")
 
 
 class Empty(ValueError):
@@ -24,129 +26,167 @@ class Unsolved(ValueError):
     """An equality is not linear in any variable."""
 
 
-def _rank(variable: sp.Symbol) -> tuple[int, str]:
-    return _ELIMINATE.index(variable.name) if variable.name in _ELIMINATE else -1, variable.name
+def is_rational_polynomial(f: sp.Expr) -> bool:
+    """Whether an expanded expression is a polynomial in variables, with rational coefficients."""
+    factors = (x for term in sp.Add.make_args(f) for x in sp.Mul.make_args(term))
+    return all(
+        x.is_Rational or x.is_Symbol or (x.is_Pow and x.base.is_Symbol and _is_natural(x.exp))
+        for x in factors
+    )
 
 
-def _linear_in(f: sp.Expr) -> list[sp.Symbol]:
-    """The variables in which f is linear, with a constant coefficient."""
-    return [x for x in sorted(f.free_symbols, key=_rank) if f.diff(x).is_Rational]
+def _is_natural(n: sp.Expr) -> bool:
+    return bool(n.is_Integer and n > 0)
 
 
-def _sides(relation: sp.Rel) -> sp.Expr:
-    """What the relation compares with zero, oriented so that an inequality says it is positive."""
+@lru_cache(maxsize=1024)
+def margin(relation: sp.Rel) -> sp.Expr:
+    """The difference of a relation's sides, in the order that an inequality makes positive."""
     gap = (relation.lhs - relation.rhs).doit()
     return sp.expand(-gap if relation.rel_op in ("<", "<=") else gap)
 
 
-class Domain:
-    """`fixed` gives the eliminated variables, and `coordinates` the bounded ones.
+def _substituted(f: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """An expanded expression with values put for some variables, and expanded again."""
+    return f if f.free_symbols.isdisjoint(values) else sp.expand(f.xreplace(values))
 
-    The coordinates are functions of `slacks`, each positive (True) or non-negative (False).
-    Assumptions that gave no coordinate are `facts`: (expression in the slacks, relation to 0).
+
+def _solvable_for(f: sp.Expr) -> list[tuple[sp.Symbol, sp.Rational]]:
+    """The variables in which a polynomial is linear with a constant coefficient, with that."""
+    if not is_rational_polynomial(f):
+        return []
+    terms = f.as_coefficients_dict()
+    in_products = set().union(*(x.free_symbols for x in terms if not x.is_Symbol))
+
+    def rank(x: sp.Symbol) -> tuple[int, str]:
+        return _ELIMINATION_ORDER.index(x.name) if x.name in _ELIMINATION_ORDER else -1, x.name
+
+    return [(x, terms[x]) for x in sorted(f.free_symbols - in_products, key=rank)]
+
+
+class Domain:
+    """Assumptions, solved. It raises `Empty` or `Unsolved` where they cannot be.
+
+    Attributes:
+        fixed: The variables that the equalities eliminate, in terms of the others.
+        coordinates: The bounded variables, in terms of slacks and of the unbounded ones.
+        slacks: For each slack, whether it is positive (True) or only non-negative (False).
+        facts: The inequalities that gave no coordinate: an expression, and its relation to 0.
+        rows: The polynomial inequalities, in the variables that are not fixed.
     """
 
     def __init__(self, assumptions: tuple[sp.Rel, ...]) -> None:
         self.assumptions = assumptions
         self.fixed: dict[sp.Symbol, sp.Expr] = {}
-        equalities = [relation for relation in assumptions if relation.rel_op == "=="]
-        while True:
-            for relation in equalities:
+        inequalities = [relation for relation in assumptions if relation.rel_op != "=="]
+        for relation in assumptions:
+            if relation.rel_op == "==":
                 self._eliminate(relation)
-            self.coordinates: dict[sp.Symbol, sp.Expr] = {}
-            self.slacks: dict[sp.Symbol, bool] = {}
-            self.facts: list[tuple[sp.Expr, str]] = []
-            inequalities = (relation for relation in assumptions if relation.rel_op != "==")
-            tight = next(
-                (relation for relation in inequalities if not self._restrict(relation)), None
-            )
-            if tight is None:
-                break
-            equalities = [tight]
+        while (tight := self._impose(inequalities)) is not None:
+            self._eliminate(tight)
 
     def _eliminate(self, relation: sp.Rel) -> None:
-        f = sp.expand(_sides(relation).xreplace(self.fixed))
+        f = _substituted(margin(relation), self.fixed)
         if f == 0:
             return
         if f.is_Rational:
             raise Empty(f"{relation.lhs} = {relation.rhs} contradicts the other assumptions")
-        if not _linear_in(f) or not f.is_polynomial():
+        if not (candidates := _solvable_for(f)):
             rule = "is not a polynomial that is linear in some variable"
             raise Unsolved(f"the assumption {relation.lhs} = {relation.rhs} {rule}")
-        variable = _linear_in(f)[0]
-        solved = {variable: sp.expand(variable - f / f.diff(variable))}
-        self.fixed = {
-            x: sp.expand(value.xreplace(solved)) for x, value in self.fixed.items()
-        } | solved
+        variable, coefficient = candidates[0]
+        solved = {variable: sp.expand(variable - f / coefficient)}
+        self.fixed = {x: _substituted(value, solved) for x, value in self.fixed.items()} | solved
 
-    def _is_positive(self, f: sp.Expr, strictly: bool) -> bool:
-        """Whether the signs of its terms alone show that f > 0, or that f >= 0."""
-        terms = sp.Add.make_args(f)
-        if not (f.free_symbols <= self.slacks.keys() and f.is_polynomial()):
-            return False
-        if any(term.as_coeff_Mul()[0] < 0 for term in terms):
-            return False
-        return not strictly or any(
-            x != 0 and all(map(self.slacks.get, x.free_symbols)) for x in terms
-        )
+    def _impose(self, inequalities: Sequence[sp.Rel]) -> sp.Rel | None:
+        """Find coordinates. Stop at, and return, any inequality that holds only as an equality."""
+        self.coordinates: dict[sp.Symbol, sp.Expr] = {}
+        self.slacks: dict[sp.Symbol, bool] = {}
+        self.facts: list[tuple[sp.Expr, str]] = []
+        rows: dict[sp.Rel, Inequality] = {}
+        for relation in inequalities:
+            f = _substituted(margin(relation), self.fixed)
+            if relation.rel_op != "!=":
+                rows[relation] = Inequality.of(f, strict=relation.rel_op in ("<", ">"))
+            if not self._restrict(relation, _substituted(f, self.coordinates)):
+                return relation
+        polynomial = {
+            relation: row
+            for relation, row in rows.items()
+            if all(map(is_rational_polynomial, row.coefficients))
+        }
+        self.rows = list(polynomial.values())
+        if not self.facts:  # the domain is a whole orthant
+            return None
+        if is_contradictory(list(rows.values())):
+            raise Empty("the assumptions contradict each other")
+        for relation, row in polynomial.items():
+            strictly = [*self.rows, row._replace(strict=True)]
+            if row.coefficients and not row.strict and is_contradictory(strictly):
+                return relation
+        return None
 
-    def _restrict(self, relation: sp.Rel) -> bool:
-        """Impose an inequality. Return False if it can hold only as an equality."""
-        f = sp.expand(_sides(relation).xreplace(self.fixed).xreplace(self.coordinates))
+    def _restrict(self, relation: sp.Rel, f: sp.Expr) -> bool:
+        """Impose an inequality whose margin is f. Return False if it can hold only with f = 0."""
         strict = relation.rel_op not in ("<=", ">=")
         if relation.rel_op == "!=" and not self._is_positive(f, strictly=False):
             self.facts.append((f, "!="))
             return True
-        opposite = {known for g, known in self.facts if f + g == 0} - {"!="}
-        if self._is_positive(-f, strictly=not strict) or ">" in opposite or (opposite and strict):
+        if self._is_positive(-f, strictly=not strict):
             raise Empty(f"{relation} contradicts the other assumptions")
         if self._is_positive(f, strict):
             return True
         if self._is_positive(-f, strictly=False):
             return False
         slack = sp.Symbol(f"slack{len(self.slacks)}")
-        for variable in _linear_in(f) if f.is_polynomial() else ():
-            value = sp.expand(variable + (slack - f) / f.diff(variable))
+        for variable, coefficient in _solvable_for(f):
+            value = sp.expand(variable + (slack - f) / coefficient)
             self.slacks[slack] = strict
             # A slack may be replaced only if its own sign follows.
             if variable not in self.slacks or self._is_positive(value, self.slacks[variable]):
-                self._change(variable, value)
+                self._change_coordinate(variable, value)
                 return True
             del self.slacks[slack]
         self.facts.append((f, ">" if strict else ">="))
         return True
 
-    def _change(self, variable: sp.Symbol, value: sp.Expr) -> None:
-        def changed(f: sp.Expr) -> sp.Expr:
-            return sp.expand(f.xreplace({variable: value}))
+    def _is_positive(self, f: sp.Expr, strictly: bool) -> bool:
+        """Whether the signs of its terms alone show that f > 0, or that f >= 0."""
+        if not (f.free_symbols <= self.slacks.keys() and is_rational_polynomial(f)):
+            return False
+        terms = sp.Add.make_args(f)
+        if any(term.as_coeff_Mul()[0] < 0 for term in terms):
+            return False
+        return not strictly or any(
+            term != 0 and all(self.slacks[x] for x in term.free_symbols) for term in terms
+        )
 
-        self.coordinates = {x: changed(f) for x, f in self.coordinates.items()}
-        self.facts = [(changed(f), relation) for f, relation in self.facts]
+    def _change_coordinate(self, variable: sp.Symbol, value: sp.Expr) -> None:
+        change = {variable: value}
+        self.coordinates = {x: _substituted(f, change) for x, f in self.coordinates.items()}
+        self.facts = [(_substituted(f, change), relation) for f, relation in self.facts]
         if variable not in self.slacks:
             self.coordinates[variable] = value
 
-    def points(self, variables: set[sp.Symbol], grain: int) -> Iterator[dict[sp.Symbol, sp.Expr]]:
-        """Random rational points, the same on every run. Later ones range more widely."""
-        rng = random.Random(grain)
-        named = variables.union(*(relation.free_symbols for relation in self.assumptions))
-        free = sorted(named - self.fixed.keys() - self.coordinates.keys(), key=str)
-        for attempt in range(_SAMPLE_ATTEMPTS):
-            scales = (1,) if attempt < 6 else (1, 1, 10, sp.Rational(1, 10), 100)
-            draw = {
-                x: sp.Rational(rng.randint(grain // 5, 3 * grain // 2), grain) * rng.choice(scales)
-                for x in (*self.slacks, *free)
-            }
-            draw |= {x: draw[x] * rng.choice((1, -1)) for x in free}
-            if all(
-                sp.Rel(sp.S(f.xreplace(draw)), 0, relation) == sp.true for f, relation in self.facts
-            ):
-                point = {x: draw[x] for x in free} | {
-                    x: f.xreplace(draw) for x, f in self.coordinates.items()
-                }
-                yield point | {x: f.xreplace(point) for x, f in self.fixed.items()}
+    @property
+    def name(self) -> str:
+        """What sets it apart from the general case, as text."""
+        return ", ".join(f"{x} = {value}" for x, value in self.fixed.items()) or "general case"
 
 
-@cache
+@lru_cache(maxsize=4096)
 def domain_of(assumptions: tuple[sp.Rel, ...]) -> Domain:
     """The domain, built once for each list of assumptions."""
     return Domain(assumptions)
+
+
+def implies(assumptions: tuple[sp.Rel, ...], relation: sp.Rel) -> bool:
+    """Whether the assumptions are shown to imply an inequality between polynomials."""
+    opposite = {">": "<=", ">=": "<", "<": ">=", "<=": ">", "!=": "=="}[relation.rel_op]
+    try:
+        domain_of((*assumptions, sp.Rel(relation.lhs, relation.rhs, opposite, evaluate=False)))
+    except Empty:
+        return True
+    except Unsolved:
+        pass
+    return False

@@ -5,6 +5,7 @@ indeterminate. If a numerator is then the zero polynomial, the identity is true,
 indeterminates are in fact independent. Missed dependencies can only leave an identity undecided.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
@@ -21,21 +22,29 @@ _MOST_INDETERMINATES = 256
 
 @dataclass(frozen=True)
 class Layout:
-    """The room for indeterminates, and the root to take of the nth exponential that is met."""
+    """What a field must know before it starts, and can only learn by trying.
+
+    `size` is the number of indeterminates in its polynomial ring. If `roots[n]` is k, the nth
+    exponential that is met, exp(x), is stored as the kth power of the indeterminate exp(x / k).
+    """
 
     size: int = 32
     roots: Mapping[int, int] = field(default_factory=dict)
 
 
 class Restart(Exception):
-    """Start again with this layout: exp(x / 2) was met after exp(x), say."""
+    """The work must start again with this layout: exp(x / 2) was met after exp(x), say."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
 
 
 class Generator(NamedTuple):
-    """An indeterminate: a variable, a function of `argument`, or `argument` to the power `name`."""
+    """What an indeterminate stands for, and the indices of the variables that it depends on.
+
+    It is the variable `name`, a function of `argument`, or (for a "power") `argument` raised to
+    the whole-number variable `name`.
+    """
 
     kind: Kind
     name: str
@@ -50,9 +59,10 @@ class Field:
         self._layout = layout
         self._ring: Any = fmpq_mpoly_ctx.get(("g", layout.size), "lex")
         self.generators: list[Generator] = []
+        self.bound: set[int] = set()  # the variables of integrals, derivatives, limits and sums
         self._index: dict[tuple[Kind, str, Element], int] = {}
         self._exponentials: list[int] = []
-        self._by_monomial: dict[tuple[int, ...], int] = {}
+        self._exponential_of_monomial: dict[tuple[int, ...], int] = {}
         self._exp_of: dict[Element, Element] = {}
         self._slopes: dict[tuple[int, int], Element] = {}
         self.zero, self.one = self.number(0), self.number(1)
@@ -73,75 +83,110 @@ class Field:
         """The index of an indeterminate, which is made if it is new."""
         key = kind, name, argument
         if key not in self._index:
+            variables = self.variables(argument)
+            if kind == "power":
+                variables |= {self.variable(name)}
             index = len(self.generators)
             if index == _MOST_INDETERMINATES:
                 raise Undecidable("it has too many different exponentials")
             if index == self._layout.size:
                 raise Restart(replace(self._layout, size=2 * index))
-            variables = frozenset([index]) if kind == "variable" else self.variables(argument)
+            if kind == "variable":
+                variables = frozenset([index])
             self.generators.append(Generator(kind, name, argument, variables))
             self._index[key] = index
         return self._index[key]
+
+    def generator_of(self, f: Element) -> Generator | None:
+        """What f stands for, if it is a single indeterminate."""
+        indices = f.indices()
+        if len(indices) == 1 and f == self.element(indices[0]):
+            return self.generators[indices[0]]
+        return None
 
     def variables(self, f: Element) -> frozenset[int]:
         """The variables that f depends on, also through its functions."""
         return frozenset().union(*(self.generators[i].variables for i in f.indices()))
 
-    def moving(self, f: Element, variable: int) -> list[int]:
+    def depending_on(self, variable: int, f: Element) -> list[int]:
         """The indeterminates of f that depend on a variable."""
         return [i for i in f.indices() if variable in self.generators[i].variables]
 
     def exp(self, exponent: Element) -> Element:
         """exp(exponent), as a product of powers of as few indeterminates as possible."""
         if exponent not in self._exp_of:
-            value, polynomial = self._exp_of_quotient(self.reduced(exponent))
-            for monomial, coefficient in polynomial.above.terms():
-                value *= self._exp_of_term(tuple(monomial), coefficient)
+            value = self.one
+            for part in self._split_by_bound_variables(self.reduced(exponent)):
+                known, polynomial = self._exp_of_quotient(part)
+                value *= known
+                for monomial, coefficient in polynomial.above.terms():
+                    value *= self._exp_of_term(tuple(monomial), coefficient)
             self._exp_of[exponent] = value
         return self._exp_of[exponent]
 
-    def _new_exponential(self, exponent: Element) -> int:
-        root = self._layout.roots.get(len(self._exponentials), 1)
-        self._exponentials.append(self.adjoin("exp", exponent / root))
-        return self._exponentials[-1]
+    def _split_by_bound_variables(self, f: Element) -> list[Element]:
+        """f as a sum, with one part for each set of bound variables that its terms have.
 
-    def _power_of(self, index: int, power: fmpq) -> Element:
-        if power.q != 1:
-            nth, roots = self._exponentials.index(index), self._layout.roots
-            finer = {**roots, nth: roots.get(nth, 1) * int(power.q)}
-            raise Restart(replace(self._layout, roots=finer))
-        return self.element(index) ** int(power.p)
-
-    def _exp_of_term(self, monomial: tuple[int, ...], coefficient: fmpq) -> Element:
-        if sum(monomial) == 1 and coefficient.q <= 2:
-            kind, _, argument, _ = self.generators[monomial.index(1)]
-            if kind == "log":
-                base = (
-                    argument if coefficient.q == 1 else self.element(self.adjoin("sqrt", argument))
-                )
-                return base ** int(coefficient.p)
-        if monomial not in self._by_monomial:
-            unit = Element(self._ring.term(fmpq(1, coefficient.q), monomial))
-            self._by_monomial[monomial] = self._new_exponential(unit)
-        index = self._by_monomial[monomial]
-        return self._power_of(
-            index, coefficient / self.generators[index].argument.above.coeffs()[0]
-        )
+        If exp((t + u) / b) were one indeterminate, exp(t / b) could come out as its quotient by
+        exp(u / b), and would seem to depend on u outside the integral over u.
+        """
+        bound = {i: self.generators[i].variables & self.bound for i in f.indices()}
+        if f.below.is_one() or not any(bound.values()):
+            return [f]
+        parts: dict[frozenset[int], dict[tuple[int, ...], fmpq]] = defaultdict(dict)
+        for monomial, coefficient in f.above.terms():
+            variables = frozenset().union(*(bound[i] for i in bound if monomial[i]))
+            parts[variables][monomial] = coefficient
+        return [Element(self._ring.from_dict(terms), f.below) for terms in parts.values()]
 
     def _exp_of_quotient(self, exponent: Element) -> tuple[Element, Element]:
-        """Write exp(exponent) as a product of known exponentials, times exp(a polynomial)."""
+        """(g, h) with exp(exponent) = g exp(h), where h is a polynomial."""
         if exponent.below.is_one():
             return self.one, exponent
-        known = [i for i in self._exponentials if not self.generators[i].argument.below.is_one()]
+        out_of_scope = self.bound - self.variables(exponent)
+        known = [
+            index
+            for index in self._exponentials
+            if not self.generators[index].argument.below.is_one()
+            and out_of_scope.isdisjoint(self.generators[index].variables)
+        ]
         powers = _combination([self.generators[i].argument for i in known], exponent)
         if powers is None:
             root = self._layout.roots.get(len(self._exponentials), 1)
             return self.element(self._new_exponential(exponent)) ** root, self.zero
         value = self.one
         for index, power in zip(known, powers, strict=True):
-            value *= self._power_of(index, power)
-            exponent -= self.generators[index].argument * power
+            if power:
+                value *= self._rational_power(index, power)
+                exponent -= self.generators[index].argument * power
         return value, exponent
+
+    def _exp_of_term(self, monomial: tuple[int, ...], coefficient: fmpq) -> Element:
+        if sum(monomial) == 1 and coefficient.q <= 2:
+            kind, _, base, _ = self.generators[monomial.index(1)]
+            if kind == "log":  # exp(c log(x)) = x^c
+                if coefficient.q == 2:
+                    base = self.element(self.adjoin("sqrt", base))
+                return base ** int(coefficient.p)
+        if monomial not in self._exponential_of_monomial:
+            unit = Element(self._ring.term(fmpq(1, coefficient.q), monomial))
+            self._exponential_of_monomial[monomial] = self._new_exponential(unit)
+        index = self._exponential_of_monomial[monomial]
+        unit_coefficient = self.generators[index].argument.above.leading_coefficient()
+        return self._rational_power(index, coefficient / unit_coefficient)
+
+    def _new_exponential(self, exponent: Element) -> int:
+        root = self._layout.roots.get(len(self._exponentials), 1)
+        self._exponentials.append(self.adjoin("exp", exponent / root))
+        return self._exponentials[-1]
+
+    def _rational_power(self, exponential: int, power: fmpq) -> Element:
+        """A power of an exponential. If it is not whole, restart with a root that makes it so."""
+        if power.q != 1:
+            nth, roots = self._exponentials.index(exponential), self._layout.roots
+            finer = {**roots, nth: roots.get(nth, 1) * int(power.q)}
+            raise Restart(replace(self._layout, roots=finer))
+        return self.element(exponential) ** int(power.p)
 
     def normal_cdf(self, z: Element) -> Element:
         """Phi(z). Phi(-z) = 1 - Phi(z), so the leading coefficient of z is made positive."""
@@ -155,7 +200,7 @@ class Field:
     def derivative(self, f: Element, variable: int) -> Element:
         """df / d(variable), by the chain rule."""
         total = self.zero
-        for index in self.moving(f, variable):
+        for index in self.depending_on(variable, f):
             if (index, variable) not in self._slopes:
                 kind, _, argument, _ = self.generators[index]
                 inner = self.one if kind == "variable" else self.derivative(argument, variable)
@@ -182,41 +227,40 @@ class Field:
 
     def reduced(self, f: Element) -> Element:
         """f with squares of roots written out, and no root as a factor of its denominator."""
-        for index in reversed(range(len(self.generators))):
+        for index in reversed(range(len(self.generators))):  # a root's square holds earlier roots
             kind, _, square, _ = self.generators[index]
             if kind != "sqrt" or index not in f.indices():
                 continue
             root = self.element(index)
-            shift = int(f.below.term_content().degrees()[index])
+            in_denominator = int(f.below.term_content().degrees()[index])
             total = self.zero
-            for n, part in enumerate(coefficients(f.above, index), start=-shift):
-                total += Element(part) * square ** (n // 2) * root ** (n % 2)
-            f = total * root**shift / Element(f.below)
+            for power, part in coefficients(f.above, index).items():
+                squares, odd = divmod(power - in_denominator, 2)
+                total += Element(part) * square**squares * root**odd
+            f = total * root**in_denominator / Element(f.below)
         return f
 
     def expression(self, f: Element) -> sp.Expr:
         """f in SymPy, for messages and for solving."""
+        atoms = {index: self._atom(index) for index in f.indices()}
 
-        def atom(index: int) -> sp.Expr:
-            kind, name, argument, _ = self.generators[index]
-            if kind == "variable":
-                return sp.pi if name == "pi" else sp.Symbol(name)
-            if kind == "power":
-                return self.expression(argument) ** sp.Symbol(name)
-            return getattr(sp, kind, sp.Function(kind))(self.expression(argument))
+        def polynomial(part: Any) -> sp.Expr:
+            terms = []
+            for powers, coefficient in part.terms():
+                monomial = sp.Mul(*(x ** int(powers[i]) for i, x in atoms.items()))
+                terms.append(sp.Rational(int(coefficient.p), int(coefficient.q)) * monomial)
+            return sp.Add(*terms)
 
-        atoms = {index: atom(index) for index in f.indices()}
-        above, below = (
-            sp.Add(
-                *(
-                    sp.Rational(int(c.p), int(c.q))
-                    * sp.Mul(*(x ** int(powers[i]) for i, x in atoms.items()))
-                    for powers, c in part.terms()
-                )
-            )
-            for part in (f.above, f.below)
-        )
-        return above / below
+        return polynomial(f.above) / polynomial(f.below)
+
+    def _atom(self, index: int) -> sp.Expr:
+        kind, name, argument, _ = self.generators[index]
+        if kind == "variable":
+            return sp.pi if name == "pi" else sp.Symbol(name)
+        if kind == "power":
+            return self.expression(argument) ** sp.Symbol(name)
+        function = sp.Function("Phi") if kind == "Phi" else getattr(sp, kind)
+        return function(self.expression(argument))
 
 
 def _combination(basis: list[Element], target: Element) -> list[fmpq] | None:
@@ -228,4 +272,10 @@ def _combination(basis: list[Element], target: Element) -> list[fmpq] | None:
     columns = [(f.above * (common / f.below) % common).to_dict() for f in (*basis, target)]
     rows = [[column.get(monomial, 0) for column in columns] for monomial in set().union(*columns)]
     echelon, rank = fmpq_mat(rows).rref()
-    return [echelon[i, len(basis)] for i in range(rank)] if rank == len(basis) else None
+    solution = [fmpq(0)] * len(basis)
+    for row in echelon.tolist()[:rank]:
+        pivot = next(column for column, entry in enumerate(row) if entry)
+        if pivot == len(basis):
+            return None
+        solution[pivot] = row[-1]
+    return solution

@@ -1,8 +1,12 @@
-"""Quotients of polynomials with rational coefficients, always in lowest terms."""
+"""Quotients of polynomials with rational coefficients, always in lowest terms.
+
+python-flint has multivariate polynomials but no quotients of them, and SymPy's are far slower.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -18,9 +22,12 @@ class Undecidable(Exception):
 
 
 class Element:
-    """above / below, with no common factor and a monic denominator."""
+    """The quotient above / below, with no common factor and a monic denominator.
 
-    __slots__ = ("_key", "above", "below")
+    Its indeterminates are known by their index. Division by zero raises `Undefined`.
+    """
+
+    __slots__ = ("_indices", "_text", "above", "below")
 
     def __init__(self, above: Polynomial, below: Polynomial | None = None) -> None:
         if below is None:
@@ -32,33 +39,38 @@ class Element:
             common *= below.leading_coefficient() / common.leading_coefficient()
             above, below = above / common, below / common
         self.above, self.below = above, below
-        self._key: str | None = None
+        self._indices: list[int] | None = None
+        self._text: str | None = None
 
     @classmethod
-    def _coprime(cls, above: Polynomial, below: Polynomial) -> Element:
-        """The same without the gcd, which is most of the cost."""
+    def _from_coprime(cls, above: Polynomial, below: Polynomial) -> Element:
+        """The quotient of polynomials with no common factor. This skips the costly gcd."""
         element, lead = cls(above), below.leading_coefficient()
         element.above, element.below = above / lead, below / lead
         return element
 
     def _lift(self, other: Element | fmpq | int) -> Element:
-        return (
-            other if isinstance(other, Element) else Element(self.above.context().constant(other))
-        )
+        if isinstance(other, Element):
+            return other
+        return Element(self.above.context().constant(other))
 
     def __add__(self, other: Element | fmpq | int) -> Element:
         other = self._lift(other)
         common = self.below.gcd(other.below)
         mine, theirs = self.below / common, other.below / common
-        return Element(self.above * theirs + other.above * mine, self.below * theirs)
+        # Only a factor of `common` can cancel (Knuth, Seminumerical Algorithms, 4.5.1).
+        partial = Element(self.above * theirs + other.above * mine, common)
+        if not partial:
+            return partial
+        return self._from_coprime(partial.above, partial.below * mine * theirs)
 
     def __mul__(self, other: Element | fmpq | int) -> Element:
         other = self._lift(other)
         first, second = Element(self.above, other.below), Element(other.above, self.below)
-        return self._coprime(first.above * second.above, first.below * second.below)
+        return self._from_coprime(first.above * second.above, first.below * second.below)
 
     def __neg__(self) -> Element:
-        return self._coprime(-self.above, self.below)
+        return self._from_coprime(-self.above, self.below)
 
     def __sub__(self, other: Element | fmpq | int) -> Element:
         return self + -other
@@ -70,7 +82,7 @@ class Element:
         if n < 0 and not self:
             raise Undefined("it divides by zero")
         above, below = (self.above, self.below) if n >= 0 else (self.below, self.above)
-        return self._coprime(above ** abs(n), below ** abs(n))
+        return self._from_coprime(above ** abs(n), below ** abs(n))
 
     def __bool__(self) -> bool:
         return not self.above.is_zero()
@@ -79,8 +91,8 @@ class Element:
         return isinstance(other, Element) and (self.above, self.below) == (other.above, other.below)
 
     def __hash__(self) -> int:
-        self._key = self._key or f"{self.above}/{self.below}"
-        return hash(self._key)
+        self._text = self._text or f"{self.above}/{self.below}"
+        return hash(self._text)
 
     def constant(self) -> fmpq | None:
         """The value, if it is a rational number."""
@@ -90,8 +102,10 @@ class Element:
 
     def indices(self) -> list[int]:
         """The indeterminates that occur."""
-        degrees = zip(self.above.degrees(), self.below.degrees(), strict=True)
-        return [index for index, (above, below) in enumerate(degrees) if above > 0 or below > 0]
+        if self._indices is None:
+            degrees = zip(self.above.degrees(), self.below.degrees(), strict=True)
+            self._indices = [i for i, pair in enumerate(degrees) if self and any(pair)]
+        return self._indices
 
     def factors(self) -> tuple[fmpq, list[tuple[Element, int]]]:
         """A constant, and irreducible polynomials with their positive or negative powers."""
@@ -107,29 +121,47 @@ class Element:
             return Element(above.derivative(index), below)
         return Element(above.derivative(index) * below - above * slope, below * below)
 
-    def replaced(self, images: dict[int, Element]) -> Element:
-        """Put values for some indeterminates. The values must not contain any of those."""
-        above, below = self.above, self.below
-        for index, image in images.items():
-            parts = coefficients(above, index), coefficients(below, index)
-            degree = max(map(len, parts))
-            above, below = (_homogeneous(part, image, degree) for part in parts)
-        return Element(above, below)
+    def replaced(self, images: Mapping[int, Element]) -> Element:
+        """The element with values put for some indeterminates, all at once.
+
+        The values may themselves contain those indeterminates, which are not replaced again.
+        """
+        if not (self and images):
+            return self
+        above, below = self.above.degrees(), self.below.degrees()
+        steps = [
+            _Replacement(i, image, int(max(above[i], below[i]))) for i, image in images.items()
+        ]
+        return Element(_replace(self.above, steps), _replace(self.below, steps))
 
 
-def coefficients(f: Polynomial, index: int) -> list[Polynomial]:
-    """The coefficients of f as a polynomial in one indeterminate, from the constant up."""
-    variable, found = f.context().gen(index), []
-    for _ in range(max(0, f.degrees()[index]) + 1):
-        f, remainder = divmod(f, variable)
-        found.append(remainder)
-    return found
+class _Replacement(NamedTuple):
+    indeterminate: int
+    image: Element
+    degree: int  # the power of the image's denominator that clears all fractions
 
 
-def _homogeneous(parts: list[Polynomial], image: Element, terms: int) -> Polynomial:
-    """The polynomial with these coefficients at image, times its denominator^(terms - 1)."""
-    total, scale = parts[0] * 0, image.below ** (terms - len(parts))
-    for part in reversed(parts):
-        total = total * image.above + part * scale
-        scale = scale * image.below
+def _replace(f: Polynomial, steps: Sequence[_Replacement]) -> Polynomial:
+    """f at the images, times each image's denominator to its `degree`."""
+    if not steps:
+        return f
+    index, image, degree = steps[0]
+    total = f * 0
+    for power, coefficient in coefficients(f, index).items():
+        # The other replacements are made in the coefficient before this image joins it.
+        rest = _replace(coefficient, steps[1:])
+        total += rest * image.above**power * image.below ** (degree - power)
     return total
+
+
+def coefficients(f: Polynomial, index: int) -> dict[int, Polynomial]:
+    """The non-zero coefficients of f as a polynomial in one indeterminate, by their power."""
+    variable, found, power = f.context().gen(index), {}, 0
+    while not f.is_zero():
+        f, remainder = divmod(f, variable)
+        if not remainder.is_zero():
+            found[power] = remainder
+        elif gap := int(f.term_content().degrees()[index]):  # exp(1000 t) is a 1000th power
+            f, power = f / variable**gap, power + gap
+        power += 1
+    return found

@@ -1,23 +1,21 @@
 """Expression trees to elements of the field."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import sympy as sp
 from flint import fmpq
 
-from memvasicek.proofs_check.language.statement import COUNTER, Definitions, free_variables
+from memvasicek.proofs_check.language.statement import COUNTER, Definitions, parameters_of
 from memvasicek.proofs_check.prover.algebra import calculus
 from memvasicek.proofs_check.prover.algebra.field import Layout
 from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, coefficients
-from memvasicek.proofs_check.prover.algebra.ordered import (
+from memvasicek.proofs_check.prover.algebra.ordered import Condition, OrderedField
+from memvasicek.proofs_check.prover.algebra.signs import (
     ANY,
     NEGATIVE,
     NONNEGATIVE,
+    NONPOSITIVE,
     POSITIVE,
-    Condition,
-    OrderedField,
 )
 from memvasicek.proofs_check.prover.domains import Domain
 
@@ -26,7 +24,10 @@ _MOST_POWER = 1000
 
 @dataclass
 class _Scope:
-    """The values of the bound names, and the subtrees evaluated so far with their conditions."""
+    """The values of the bound names, and the subtrees evaluated so far with their conditions.
+
+    `depth` counts the enclosing binders. It keeps the variables of nested ones apart.
+    """
 
     values: dict[sp.Symbol, Element]
     depth: int = 0
@@ -42,13 +43,22 @@ class Translator:
     def __init__(self, domain: Domain, definitions: Definitions, layout: Layout) -> None:
         self.field = OrderedField(layout, domain)
         self._definitions = definitions
-        values = {name: self.field.polynomial(value) for name, value in domain.fixed.items()}
-        self._count = self.field.variable("count")  # 0, 1, 2, ...
-        self._root = _Scope(values | {COUNTER: self.field.element(self._count) + 1})
+        self._parameters: dict[str, set[sp.Symbol]] = {}
         self._calls: dict[object, _Scope] = {}
+        self._free_counter = self.field.local("free counter", NONNEGATIVE)
+        self._counters = {self._free_counter}  # the variables that range over 0, 1, 2, ...
+        fixed = {name: self.field.polynomial(value) for name, value in domain.fixed.items()}
+        self._root = _Scope(fixed | {COUNTER: self.field.element(self._free_counter) + 1})
+
+    def expression(self, f: Element) -> sp.Expr:
+        """An element in SymPy, in terms of the statement's free variables."""
+        if self.field.variables(f) & self.field.bound - {self._free_counter}:
+            raise Undecidable("a result depends on a variable that is out of scope")
+        counter = sp.Symbol(self.field.generators[self._free_counter].name)
+        return self.field.expression(f).xreplace({counter: COUNTER - 1})
 
     def value(self, f: sp.Expr, scope: _Scope | None = None) -> Element:
-        """The value of a tree."""
+        """The value of a tree. It may raise `Undefined`, `Undecidable` or `Restart`."""
         scope, log = scope or self._root, self.field.conditions
         if f in scope.seen:
             value, conditions = scope.seen[f]
@@ -61,14 +71,15 @@ class Translator:
         return value
 
     def _evaluate(self, f: sp.Expr, scope: _Scope) -> Element:
+        field = self.field
         if f.is_Rational:
-            return self.field.number(fmpq(f.p, f.q))
+            return field.number(fmpq(f.p, f.q))
         if f in scope.values:
             return scope.values[f]
         if f.is_Symbol or f is sp.pi:
-            return self.field.element(self.field.variable(str(f)))
+            return field.element(field.variable(str(f)))
         if f is sp.E:
-            return self.field.exp(self.field.one)
+            return field.exp(field.one)
         name = f.func.__name__
         if name in self._definitions:
             return self._call(name, [self.value(argument, scope) for argument in f.args], scope)
@@ -86,29 +97,25 @@ class Translator:
             case "Pow":
                 return self._power(first, *others)
             case "E":
-                return calculus.convolution(self.field, first, tuple(others))
+                return calculus.convolution(field, first, tuple(others))
             case "indicator":
                 return self._indicator(first, *others)
-        return {"exp": self.field.exp, "log": self.field.log, "Phi": self.field.normal_cdf}[name](
-            first
-        )
+        return {"exp": field.exp, "log": field.log, "Phi": field.normal_cdf}[name](first)
 
     def _call(self, name: str, arguments: list[Element], scope: _Scope) -> Element:
         definition = self._definitions[name]
-        call = sp.Function(name)(*definition.formals)
-        outer = free_variables(call, self._definitions) & scope.values.keys()
-        values = {x: scope.values[x] for x in outer} | dict(
-            zip(definition.formals, arguments, strict=True)
-        )
+        if name not in self._parameters:
+            self._parameters[name] = parameters_of(name, self._definitions)
+        values = {x: scope.values[x] for x in self._parameters[name] & scope.values.keys()}
+        values.update(zip(definition.formals, arguments, strict=True))
         key = frozenset(values.items()), scope.depth
         return self.value(definition.body, self._calls.setdefault(key, _Scope(values, scope.depth)))
 
     def _power(self, base: Element, exponent: Element) -> Element:
-        constant = exponent.constant()
+        constant = self.field.reduced(exponent).constant()
         if constant is None or constant.q > 2:
-            return self._whole_power(base, exponent) or self.field.exp(
-                exponent * self.field.log(base)
-            )
+            whole = self._whole_power(base, exponent)
+            return self.field.exp(exponent * self.field.log(base)) if whole is None else whole
         if abs(constant) > _MOST_POWER:
             raise Undecidable("a power is too large")
         if constant < 0:
@@ -116,23 +123,28 @@ class Translator:
         return (base if constant.q == 1 else self.field.sqrt(base)) ** int(constant.p)
 
     def _whole_power(self, base: Element, exponent: Element) -> Element | None:
-        """base^(i + j count), for whole numbers i, j >= 0 and a base of any sign."""
-        parts = [
-            Element(c, exponent.below).constant() for c in coefficients(exponent.above, self._count)
-        ]
-        powers = [int(c.p) for c in parts if c is not None and c.q == 1 and c >= 0]
-        if not len(parts) == len(powers) == 2:
+        """base^(i + j counter), for whole numbers i, j >= 0 and a base of any sign."""
+        indices = exponent.indices()
+        if len(indices) != 1 or indices[0] not in self._counters or not exponent.below.is_one():
             return None
-        power = self.field.element(self.field.adjoin("power", base, "count"))
-        return base ** powers[0] * power ** powers[1]
+        parts = coefficients(exponent.above, indices[0])
+        numbers = {n: part.leading_coefficient() for n, part in parts.items()}
+        if max(numbers) > 1 or any(c.q != 1 or c < 0 for c in numbers.values()):
+            return None
+        counter = self.field.generators[indices[0]].name
+        power = self.field.element(self.field.adjoin("power", base, counter))
+        return base ** int(numbers.get(0, 0)) * power ** int(numbers[1])
 
     def _indicator(self, x: Element, lo: Element, hi: Element) -> Element:
-        margins = self.field.signs(x - lo), self.field.signs(hi - x)
-        if NEGATIVE in margins:
+        margins = x - lo, hi - x
+        signs = [self.field.signs(margin) for margin in margins]
+        if NEGATIVE in signs:
             return self.field.zero
-        if all(margin <= NONNEGATIVE for margin in margins):
-            return self.field.one
-        raise Undecidable("the assumptions do not say whether a point is in an interval")
+        if not all(each <= NONNEGATIVE for each in signs):
+            raise Undecidable("the assumptions do not say whether a point is in an interval")
+        for margin in margins:
+            self.field.require(margin, ">=")  # for a derivative, which needs it to be strict
+        return self.field.one
 
     def _node_if_zero(
         self, scope: _Scope, test: sp.Expr, then: sp.Expr, otherwise: sp.Expr
@@ -145,71 +157,77 @@ class Translator:
     def _node_at(self, scope: _Scope, f: sp.Expr, x: sp.Symbol, point: sp.Expr) -> Element:
         return self.value(f, scope.binding(x, self.value(point, scope)))
 
-    @contextmanager
-    def _conditions_on(self, variable: int) -> Iterator[list[Condition]]:
-        """Take out of the log the conditions on a bound variable that a block adds."""
-        log, taken = self.field.conditions, list[Condition]()
-        start = len(log)
-        yield taken
-        taken += [
-            c for c in dict.fromkeys(log[start:]) if variable in self.field.variables(c.value)
-        ]
-        log[start:] = [c for c in log[start:] if c not in taken]
+    def _body(
+        self, scope: _Scope, f: sp.Expr, x: sp.Symbol, variable: int
+    ) -> tuple[Element, list[Condition]]:
+        """The value of f where x is a bound variable, and the conditions on that variable."""
+        with self.field.conditions_on(variable) as conditions:
+            value = self.value(f, scope.binding(x, self.field.element(variable)))
+        return value, conditions
+
+    def _closed(self, result: Element, variable: int) -> Element:
+        """The result of a binder. It must be free of the variable, which others will use again."""
+        if variable in self.field.variables(result):
+            raise Undecidable("a result depends on a variable that is out of scope")
+        return result
 
     def _node_diff(self, scope: _Scope, f: sp.Expr, x: sp.Symbol) -> Element:
-        field, own = self.field, self.field.variable(x.name)
-        point = self.value(x, scope)
-        others = (value for name, value in scope.values.items() if name != x)
-        if point == field.element(own) and not any(own in field.variables(v) for v in others):
-            return self._derivative(self.value(f, scope), own)
-        variable = field.local(scope.depth, point)
-        with self._conditions_on(variable) as conditions:
-            value = self.value(f, scope.binding(x, field.element(variable)))
-            slope = self._derivative(value, variable)
-        for value, relation in conditions:
-            field.require(field.substitute(value, {variable: point}), relation)
-        return field.substitute(slope, {variable: point})
+        field, point = self.field, self.value(x, scope)
+        variable = self._independent_variable(scope, x, point)
+        if variable is None:
+            variable = field.local(scope.depth, point)
+            value, conditions = self._body(scope, f, x, variable)
+            at_point = {variable: point}
+        else:
+            with field.conditions_on(variable) as conditions:
+                value = self.value(f, scope)
+            at_point = {}
+        for needed, relation in conditions:
+            needed = field.substitute(needed, at_point)
+            if relation == ">=":  # it must hold on both sides of the point
+                field.require(needed, "!=")
+            field.require(needed, relation)
+        slope = field.substitute(field.derivative(value, variable), at_point)
+        return self._closed(slope, variable) if at_point else slope
 
-    def _derivative(self, f: Element, variable: int) -> Element:
-        slope = self.field.derivative(f, variable)
-        if any(self.field.generators[i].kind == "sqrt" for i in self.field.moving(f, variable)):
-            self.field.require(Element(slope.below), "!=")
-        return slope
+    def _independent_variable(self, scope: _Scope, x: sp.Symbol, point: Element) -> int | None:
+        """The index of x, if it is a free variable on which no other name's value depends.
+
+        A derivative can then use the values that the scope has already, and substitutes nothing.
+        """
+        generator = self.field.generator_of(point)
+        if generator is None or generator[:2] != ("variable", x.name):
+            return None
+        (index,) = generator.variables
+        others = (value for name, value in scope.values.items() if name != x)
+        return None if any(index in self.field.variables(value) for value in others) else index
 
     def _node_integrate(
         self, scope: _Scope, f: sp.Expr, x: sp.Symbol, lo: sp.Expr, hi: sp.Expr
     ) -> Element:
         field = self.field
-        ends = [self.value(end, scope) for end in (lo, hi) if end is not sp.oo]
-        nonnegative = all(field.signs(end) <= NONNEGATIVE for end in ends)
-        variable = field.local(scope.depth, NONNEGATIVE if nonnegative else ANY)
-        with self._conditions_on(variable) as conditions:
-            integrand = self.value(f, scope.binding(x, field.element(variable)))
-            primitive = calculus.primitive(field, integrand, variable)
-        beyond = field.element(field.local(-1, NONNEGATIVE))
-        for value, relation in conditions:
-            # It holds between the ends if it does everywhere above both, or everywhere below.
-            wanted = [{POSITIVE}, {NEGATIVE}] if relation == "!=" else [{POSITIVE}]
-            if not any(
-                {field.signs(field.substitute(value, {variable: end + step})) for end in ends}
-                in wanted
-                for step in (beyond, -beyond)[: len(ends)]
-            ):
-                raise Undecidable("an integrand may be singular between the limits")
-        values = [field.substitute(primitive, {variable: end}) for end in ends]
-        upper = values[1] if values[1:] else calculus.limit_at_infinity(field, primitive, variable)
-        return upper - values[0]
+        ends = tuple(self.value(end, scope) for end in ((lo,) if hi is sp.oo else (lo, hi)))
+        at_ends = frozenset().union(*map(field.signs, ends), POSITIVE if hi is sp.oo else ())
+        ranges = POSITIVE, NEGATIVE, NONNEGATIVE, NONPOSITIVE, ANY
+        variable = field.local(scope.depth, next(signs for signs in ranges if at_ends <= signs))
+        interval = calculus.Interval(variable, ends)
+        integrand, conditions = self._body(scope, f, x, variable)
+        calculus.require_throughout(field, conditions, interval)
+        return self._closed(calculus.integral(field, integrand, interval), variable)
 
     def _node_limit(self, scope: _Scope, f: sp.Expr, x: sp.Symbol, point: sp.Expr) -> Element:
+        target = None if point is sp.oo else self.value(point, scope)
         variable = self.field.local(scope.depth, ANY)
-        with self._conditions_on(variable) as conditions:
-            value = self.value(f, scope.binding(x, self.field.element(variable)))
-        if any(relation != "!=" for _, relation in conditions):  # zeros are isolated; signs are not
-            raise Undecidable("a limit is not one of polynomials and exponentials")
-        if point is sp.oo:
-            return calculus.limit_at_infinity(self.field, value, variable)
-        return calculus.limit(self.field, value, variable, self.value(point, scope))
+        value, conditions = self._body(scope, f, x, variable)
+        calculus.require_near(self.field, conditions, variable, target)
+        return self._closed(calculus.limit(self.field, value, variable, target), variable)
 
     def _node_sum(self, scope: _Scope, f: sp.Expr, n: sp.Symbol, first: sp.Expr) -> Element:
-        term = self.value(f, scope.binding(n, self.field.element(self._count) + int(first)))
-        return calculus.geometric_sum(self.field, term, "count")
+        counter = self.field.local(("counter", scope.depth), NONNEGATIVE)
+        self._counters.add(counter)
+        start = self.value(first, scope)
+        with self.field.conditions_on(counter) as conditions:
+            term = self.value(f, scope.binding(n, self.field.element(counter) + start))
+        if conditions:
+            raise Undecidable("a term of a series may be undefined")
+        return calculus.geometric_sum(self.field, term, counter)

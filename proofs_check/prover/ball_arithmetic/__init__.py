@@ -1,0 +1,1 @@
+"""The parts of the second route: values, compiled trees, quadrature, and the sizes of terms."""
