@@ -1,0 +1,116 @@
+"""The three engines against each other."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pricing_support import CALL, MODEL, Z, instruments, state_of
+from support import assert_within, evaluate, examples, model_of, ordinary_points
+
+from memvasicek import (
+    PDE,
+    Bond,
+    BondOption,
+    CapFloor,
+    Formula,
+    Model,
+    MonteCarlo,
+    Payoff,
+    Swaption,
+    price,
+)
+from memvasicek.numerics.pricing.pde import solver
+
+
+@pytest.mark.parametrize("name", instruments({"expiry": 1, "maturity": 2, "strike": 1, "t": 0}))
+@examples(6)
+@given(x=ordinary_points(), seed=st.integers(0, 99))
+def test_the_engines_agree_within_their_errors(name, x, seed):
+    engines = Formula(), PDE(0.02), MonteCarlo(100_000, seed)
+    found = [price(model_of(x), instruments(x)[name], *state_of(x), engine) for engine in engines]
+    for first, second in itertools.combinations(found, 2):
+        allowed = first.error + second.error * (Z if second.engine == "monte-carlo" else 1)
+        assert_within(first.value, second.value, allowed)
+
+
+@examples(10)
+@given(
+    ordinary_points(times=[0.0])
+)  # later, the memory's drift can offset its effect on the variance
+def test_monte_carlo_and_the_pde_notice_dropped_memory(x):
+    without = evaluate("call", x | {"p": 0.0})
+    for engine, errors in ((MonteCarlo(1_000_000), 2 * Z), (PDE(0.002), 2)):
+        found = price(model_of(x), instruments(x)["call"], *state_of(x), engine)
+        assert abs(found.value - without) > errors * found.error
+
+
+@examples(5)
+@given(ordinary_points())
+def test_a_payoff_of_the_state(x):
+    def g(rate, memory):
+        return np.maximum(rate - x["rate"] + 0.01 * memory + 0.02, 0)
+
+    engines = PDE(0.02), MonteCarlo(100_000)
+    solved, simulated = (
+        price(model_of(x), Payoff(x["expiry"], g), *state_of(x), e) for e in engines
+    )
+    assert_within(solved.value, simulated.value, solved.error + Z * simulated.error)
+
+
+@examples(4)
+@given(ordinary_points())
+def test_a_bermudan_lies_between_its_bounds(x):
+    european, model = instruments(x)["payer"], model_of(x)
+    bermudan = Swaption(european.dates, european.strike, exercise=european.dates[:-1])
+    solved, bound = (
+        price(model, bermudan, *state_of(x), e) for e in (PDE(0.02), MonteCarlo(100_000))
+    )
+    singles = [
+        Swaption(european.dates, european.strike, exercise=date) for date in bermudan.exercise
+    ]
+    floor, cap = max(price(model, s, *state_of(x)).value for s in singles), instruments(x)["cap"]
+    assert (
+        floor - solved.error <= solved.value <= price(model, cap, *state_of(x)).value + solved.error
+    )
+    assert bound.lower_bound and not solved.lower_bound
+    slack = solved.error + Z * bound.error
+    assert 0.99 * solved.value - slack <= bound.value <= solved.value + slack
+
+
+@pytest.mark.parametrize(
+    ("model", "instrument", "engine", "message"),
+    [
+        (MODEL, CALL, MonteCarlo(1000, tolerance=1e-4), "is more than 0.0001 of the value"),
+        (MODEL, CALL, PDE(1e-9), "is more than 1e-09 of the value"),
+        (MODEL, BondOption(Bond(5), 2, 1.1), MonteCarlo(10_000), "only 0 pairs"),
+        (Model(0, 0, 0.1, 0, 1), Bond(30), MonteCarlo(10_000), "varies too widely"),
+        (Model(0, 0, 0.1, 0, 1), Bond(30), PDE(), "varies too widely"),
+    ],
+)
+def test_an_engine_says_when_it_falls_short(model, instrument, engine, message, monkeypatch):
+    monkeypatch.setattr(solver, "_MOST_WORK", 0)
+    with pytest.warns(RuntimeWarning, match=message):
+        assert not price(model, instrument, 0.03, engine=engine).converged
+
+
+@pytest.mark.parametrize("engine", [Formula(), PDE(), MonteCarlo(1000)])
+def test_prices_with_nothing_left_to_chance(engine):
+    def value(instrument, t, model=MODEL):
+        return price(model, instrument, 0.03, t, 0.5, engine).value
+
+    bond, later = Bond([1, 2, 3], 0.05), MODEL.bond_price([2, 3], 0.03, 1, 0.5)
+    assert value(bond, 3) == 1
+    assert value(BondOption(bond, 3, 0.75), 3) == pytest.approx(0.25, abs=1e-15)
+    assert value(CapFloor([1, 2], 0.01, fixing=0.04), 2) == 0
+    tiny = Model(0.01, 0, 0, 0, 1e-300)
+    assert value(Bond(2), 0, tiny) == pytest.approx(math.exp(-0.08), rel=1e-8)
+    still = Model(0.01, 0.3, 0, 0.8, 0.2)
+    assert value(CALL, 0, still) == pytest.approx(still.bond_option(2, 5, 0.9, 0.03), rel=1e-8)
+    if engine.name != "monte-carlo":  # the coupon on the day itself is gone, to within rounding
+        assert value(bond, 1) == pytest.approx(later @ [0.05, 1.05], rel=1e-6)
+        assert value(BondOption(bond, 1 - 1e-12, 0.5), 1) == pytest.approx(
+            value(bond, 1) - 0.5, rel=1e-6
+        )
