@@ -5,145 +5,121 @@ with the paths, and the result does not depend on where the batches run.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial, reduce
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.parallel import in_order
-from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise
+from memvasicek.numerics.pricing.bonds import portfolios
+from memvasicek.numerics.pricing.contract import Contract, Estimate
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.monte_carlo.paths import ExactPaths, antithetic, generator
+from memvasicek.numerics.pricing.monte_carlo.policy import Policy
+from memvasicek.numerics.pricing.monte_carlo.tally import Tally
 
-_BATCH = 1 << 13  # antithetic pairs at a time
-_TASK = 16 * _BATCH  # pairs that an executor is given at a time
-PATHS_PER_TASK = 2 * _TASK
+_PAIRS_PER_BATCH = 1 << 13
+_PAIRS_PER_TASK = 16 * _PAIRS_PER_BATCH  # what an executor is given at a time
+PATHS_PER_TASK = 2 * _PAIRS_PER_TASK
 
 _PILOT_PAIRS, _PILOT_STREAM = 1 << 15, 1 << 62  # the paths on which a Bermudan's policy is learnt
-_FEWEST_PAYING = 100  # pairs, for a standard error to mean something
 
-
-class Tally(NamedTuple):
-    """The count, mean and sum of squared deviations of some samples, and how many are not 0."""
-
-    pairs: int = 0
-    mean: float = 0.0
-    squares: float = 0.0
-    paying: int = 0
-
-    def merged(self, other: "Tally") -> "Tally":
-        """The tally of both sets of samples, by Chan's update."""
-        pairs, gap = self.pairs + other.pairs, other.mean - self.mean
-        squares = self.squares + other.squares + gap * gap * self.pairs * other.pairs / pairs
-        return Tally(
-            pairs, self.mean + gap * (other.pairs / pairs), squares, self.paying + other.paying
-        )
+# A standard error means something only if many samples contribute to it.
+_FEWEST_INFORMATIVE = 100  # pairs
+_LARGEST_SHARE = 0.05  # of the variance, from one pair
 
 
 class Simulation:
     """A contract's discounted payments on simulated paths."""
 
     def __init__(self, paths: ExactPaths, contract: Contract, seed: int) -> None:
-        self.paths, self.contract, self.seed = paths, contract, seed
-        dynamics, state = paths.dynamics, paths.state
-        # The bonds under an option are priced by the numerical transition moments, too.
-        self._bonds = {
-            (option.date, date): dynamics.log_discount(option.date, date)
-            for option in contract.options
-            for date, _ in option.flows
-        }
-        self._law = {date: dynamics.transition(state.t, date) for date in paths.dates}
-        self._policy: dict[float, Any] = {}
+        self._paths, self._contract, self._seed = paths, contract, seed
+        dynamics, today, options = paths.dynamics, paths.state.t, contract.options
+        self._underlyings = portfolios(dynamics, [(each.date, each.flows) for each in options])
+        self._has_payoff = any(option.payoff for option in options)
+        # Whether any payment depends on the path. With sigma = 0 only the memory is random.
+        self._is_uncertain = any(
+            option.date > today
+            and (option.reads_state or (dynamics.sigma > 0 and bonds.exponents.any()))
+            for option, bonds in zip(options, self._underlyings, strict=True)
+        )
+        area_noise = dynamics.transition(today, max(paths.dates, default=today)).root[2]
+        self._log_discount_variance = dynamics.sigma**2 * area_noise @ area_noise
+        self._policy = None
         if contract.is_bermudan:
-            self._learn_policy()
+            pilot = paths.sample(antithetic(generator(seed, _PILOT_STREAM), _PILOT_PAIRS))
+            self._policy = Policy(self._underlyings, list(pilot))
 
-    def _underlying(self, option: Exercise, rate: Array, memory: Array) -> Array:
-        value = np.zeros_like(rate)
-        for date, amount in option.flows:
-            c = self._bonds[option.date, date]
-            value += amount * np.exp(c[0] * rate + c[1] * memory + c[2])
-        return value
+    def _payments(self, batch: int, pairs: int) -> Iterator[tuple[Array, Array]]:
+        """On each date, every path's payment and its discount factor."""
+        contract = self._contract
+        states = self._paths.sample(antithetic(generator(self._seed, batch), pairs))
+        unexercised = np.arange(2 * pairs)  # the paths on which a Bermudan is still held
+        for date, (rate, memory, area) in zip(self._paths.dates, states, strict=True):
+            fixed = sum(amount for due, amount in contract.flows if due == date)
+            paid = np.full(2 * pairs, float(fixed))
+            for index, option in enumerate(contract.options):
+                if option.date != date:
+                    continue
+                underlying = self._underlyings[index]
+                if self._policy is None:
+                    paid += option.payment(underlying.value(rate, memory), rate, memory)
+                else:
+                    held = rate[unexercised], memory[unexercised]
+                    value = underlying.value(*held)
+                    is_taken = self._policy.exercises(index, value, *held)
+                    paid[unexercised[is_taken]] += value[is_taken]
+                    unexercised = unexercised[~is_taken]
+            yield paid, np.exp(-area)
 
-    def _features(self, date: float, rate: Array, memory: Array) -> list[Array]:
-        """The monomials up to degree 3 in the standardised state."""
-        (mean, root), state = self._law[date], self.paths.state
-        centre = mean @ (state.rate, state.memory, 1)
-        spread = self.paths.dynamics.noise_units * np.linalg.norm(root, axis=1)
-        x, y = ((z - centre[i]) / (spread[i] or 1) for i, z in enumerate((rate, memory)))
-        return [x**i * y**j for i in range(4) for j in range(4 - i)]
+    def _batch(self, batch: int, pairs: int) -> Tally:
+        """The tally of one batch. The two paths of a pair are dependent, so they are one sample."""
+        discounted, is_informative = np.zeros(2 * pairs), np.zeros(2 * pairs, bool)
+        for paid, discount in self._payments(batch, pairs):
+            discounted += paid * discount
+            # A user's payoff may be flat at any level, and not only at 0.
+            is_informative |= paid != (np.sort(paid)[pairs] if self._has_payoff else 0)
+        samples = (discounted[:pairs] + discounted[pairs:]) / 2
+        return Tally.of(samples, int(np.sum(is_informative[:pairs] | is_informative[pairs:])))
 
-    def _takes(self, date: float, value: Array, rate: Array, memory: Array) -> Array:
-        """Where exercising a Bermudan beats the estimated value of waiting."""
-        waiting = sum(
-            c * f
-            for c, f in zip(self._policy[date], self._features(date, rate, memory), strict=True)
+    def task(self, all_pairs: int, first_pair: int) -> Tally:
+        """The tally of the task that starts at `first_pair`, in a run of `all_pairs`."""
+        starts = range(first_pair, min(first_pair + _PAIRS_PER_TASK, all_pairs), _PAIRS_PER_BATCH)
+        batches = (
+            self._batch(start // _PAIRS_PER_BATCH, min(_PAIRS_PER_BATCH, all_pairs - start))
+            for start in starts
         )
-        return np.asarray(value > np.maximum(waiting, 0))
-
-    def _learn_policy(self) -> None:
-        """Longstaff and Schwartz's regression, on its own paths so that prices are lower bounds."""
-        states = list(
-            self.paths.sample(antithetic(generator(self.seed, _PILOT_STREAM), _PILOT_PAIRS))
-        )
-        paid = np.zeros(2 * _PILOT_PAIRS)
-        for option, (rate, memory, area) in zip(
-            self.contract.options[::-1], states[::-1], strict=True
-        ):
-            value, discount = self._underlying(option, rate, memory), np.exp(-area)
-            features = np.array(self._features(option.date, rate, memory)).T[value > 0]
-            self._policy[option.date] = np.linalg.lstsq(
-                features, (paid / discount)[value > 0], 1e-9
-            )[0]
-            paid = np.where(self._takes(option.date, value, rate, memory), value * discount, paid)
-
-    def _batch(self, index: int, pairs: int) -> Tally:
-        """An antithetic pair is one sample."""
-        total = np.zeros(2 * pairs)
-        states = self.paths.sample(antithetic(generator(self.seed, index), pairs))
-        for date, (rate, memory, area) in zip(self.paths.dates, states, strict=True):
-            paid = np.full(
-                2 * pairs, sum(x for when, x in self.contract.flows if when == date), float
-            )
-            for option in (option for option in self.contract.options if option.date == date):
-                value = self._underlying(option, rate, memory)
-                if self.contract.is_bermudan:
-                    value *= self._takes(date, value, rate, memory) * (total == 0)
-                paid += option.payment(value, rate, memory)
-            total += paid * np.exp(-area)
-        samples = (total[:pairs] + total[pairs:]) / 2
-        mean = samples.mean()
-        return Tally(
-            pairs,
-            float(mean),
-            float(np.square(samples - mean).sum()),
-            int(np.count_nonzero(samples)),
-        )
-
-    def task(self, all_pairs: int, first: int) -> Tally:
-        """The batches of one task."""
-        starts = range(first, min(first + _TASK, all_pairs), _BATCH)
         with np.errstate(over="ignore", invalid="ignore"):
-            return reduce(
-                Tally.merged, (self._batch(n // _BATCH, min(_BATCH, all_pairs - n)) for n in starts)
-            )
+            return reduce(Tally.merged, batches)
 
     def estimate(self, tally: Tally) -> Estimate:
-        """The mean and its standard error, unless the sample cannot be trusted to show that."""
-        sigma, doubt = self.paths.dynamics.sigma, ""
+        """The mean and its standard error."""
+        doubt, is_lower_bound = self._doubt(tally), self._contract.is_bermudan
+        return Estimate(tally.mean, tally.standard_error, doubt, is_lower_bound)
+
+    def _doubt(self, tally: Tally) -> str:
+        """Why the samples may understate their own error, or "" if there is no sign of that."""
         # A lognormal's sample variance settles only after some exp(4 variance) samples.
-        variance = max(
-            (sigma**2 * law.root[2] @ law.root[2] for law in self._law.values()), default=0
-        )
-        if 4 * variance > math.log(tally.pairs):
-            doubt = "the discount factor varies too widely for so few paths"
-        elif variance and tally.paying < _FEWEST_PAYING:
-            doubt = f"only {tally.paying} pairs of paths paid anything"
-        error = math.sqrt(tally.squares / (tally.pairs * (tally.pairs - 1)))
-        return Estimate(tally.mean, error, doubt, is_lower_bound=self.contract.is_bermudan)
+        if 4 * self._log_discount_variance > math.log(tally.pairs):
+            return "the discount factor varies too widely for so few paths"
+        if not self._is_uncertain:  # at most the discount factor is random
+            is_random = self._log_discount_variance > 0 and tally.squares > 0
+            is_short = is_random and tally.pairs < _FEWEST_INFORMATIVE
+            return f"{tally.pairs} pairs of paths are too few to show the error" if is_short else ""
+        is_flat = tally.informative < _FEWEST_INFORMATIVE
+        if not self._has_payoff:
+            return f"only {tally.informative} pairs of paths paid anything" if is_flat else ""
+        if is_flat:
+            finding = f"the payoff was constant on all but {tally.informative} pairs of paths"
+        elif tally.largest_share > _LARGEST_SHARE:
+            finding = "a few paths account for much of the variance"
+        else:
+            return ""
+        rarest = min(1.0, _FEWEST_INFORMATIVE / (2 * tally.pairs))
+        return f"{finding}; a feature with a probability below {rarest:.1g} is not resolved"
 
 
 def price(
@@ -158,13 +134,15 @@ def price(
     executor: Executor | None = None,
     advance: Callable[[], None] | None = None,
 ) -> Estimate:
-    """The mean over `paths` paths, or over fewer if the standard error meets a tolerance first."""
+    """The mean over `paths` paths, or over fewer if the standard error meets a tolerance first.
+
+    `scheme` draws the paths. `advance` is called after each task of `PATHS_PER_TASK` paths.
+    """
     dates = {date for date, _ in contract.flows} | {option.date for option in contract.options}
     simulation = Simulation(scheme(dynamics, state, tuple(sorted(dates))), contract, seed)
     pairs, tally = (paths + 1) // 2, Tally()
-    with closing(
-        in_order(partial(simulation.task, pairs), range(0, pairs, _TASK), executor)
-    ) as tasks:
+    first_pairs = range(0, pairs, _PAIRS_PER_TASK)
+    with closing(in_order(partial(simulation.task, pairs), first_pairs, executor)) as tasks:
         for part in tasks:
             tally = tally.merged(part)
             if advance:
