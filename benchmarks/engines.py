@@ -1,10 +1,12 @@
-"""The speed of the PDE and of Monte Carlo, on options at the money."""
+"""The speed of the PDE and of Monte Carlo."""
 
 import math
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import QuantLib as ql
@@ -13,72 +15,94 @@ from timing import best_times, duration, heading, row, speedup
 from memvasicek import PDE, Bond, BondOption, Model, MonteCarlo, Swaption, price
 from memvasicek.numerics.pricing.dynamics import Dynamics
 
-PARAMETERS, RATE, YEARS = (0.01, 0.3, 0.012, 0.6, 0.2), 0.03, [2, 3, 4, 5, 6]
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from quantlib_market import Market
+
+PARAMETERS, RATE = (0.01, 0.3, 0.012, 0.6, 0.2), 0.03
 MODEL = Model(*PARAMETERS)
 STRIKE = MODEL.bond_price(6, RATE) / MODEL.bond_price(2, RATE)
 OPTION = BondOption(Bond(6), 2, STRIKE)
 TOLERANCE = 1e-4
+SIZES = (25, 35, 50, 70, 100, 140, 200, 280, 400, 560, 800)
+
+# Quarterly payer Bermudans from year 1, as (years, strike, (a, b, sigma), each (p, q)). With
+# fast mean reversion and a slow memory the PDE needs its finest grids.
+BERMUDANS = (
+    (10, 0.035, (0.004, 0.1, 0.01), ((0.1, 0.2),)),
+    (30, 0.04, (0.004, 0.1, 0.01), ((0.1, 0.2), (-0.15, 0.2))),
+    (30, 0.04, (0.04, 1.0, 0.015), ((0.6, 0.05),)),
+)
 
 
-def quantlib_g2(t: float, strike: float, exact: float) -> Callable[[], float]:
-    """FdG2SwaptionEngine, on the coarsest accurate grid or else the finest that was tried."""
-    _, b, sigma, p, q = PARAMETERS
-    today = ql.Settings.instance().evaluationDate = ql.Date(15, 1, 2020)
-    dates, basis = [today + ql.Period(n, ql.Years) for n in range(8)], ql.SimpleDayCounter()
-    discounts = MODEL.bond_price(t + np.arange(8), RATE, t)
-    curve = ql.YieldTermStructureHandle(ql.DiscountCurve(dates, discounts, basis))
-    index = ql.IborIndex(
-        "",
-        ql.Period("1Y"),
-        0,
-        ql.USDCurrency(),
-        ql.NullCalendar(),
-        ql.Unadjusted,
-        False,
-        basis,
-        curve,
-    )
-    schedule = ql.Schedule([dates[n] for n in YEARS])
-    swap = ql.VanillaSwap(ql.Swap.Payer, 1, schedule, strike, basis, schedule, index, 0, basis)
-    first, second = sigma * (q - b) / (p + q - b), sigma * p / (p + q - b)
-    g2 = ql.G2(curve, b, abs(first), p + q, abs(second), math.copysign(1, first * second))
+def coarsest_accurate(
+    values: Iterable[Callable[[], float]], exact: float
+) -> tuple[Callable[[], float], float]:
+    """The first of some ever finer solves that meets the tolerance, or the last; and its error.
 
-    def value(cells: int) -> float:
-        swaption = ql.Swaption(swap, ql.EuropeanExercise(dates[YEARS[0]]))
-        swaption.setPricingEngine(ql.FdG2SwaptionEngine(g2, cells // 2, cells, cells))
-        return float(swaption.NPV())
-
-    # One grid may be right by luck, so the next finer must be too.
-    sizes = [25, 35, 50, 70, 100, 140, 200, 280, 400]
-    was_close = False
-    for before, cells in zip([0, *sizes], sizes, strict=False):
-        is_close = abs(value(cells) / exact - 1) < TOLERANCE
-        if was_close and is_close:
-            return partial(value, before)
-        was_close = is_close
-    return partial(value, cells)
+    One grid may be right by luck, so the next finer must be too.
+    """
+    candidate = None
+    for value in values:
+        error = abs(value() / exact - 1)
+        if candidate and error < TOLERANCE:
+            return candidate
+        candidate = (value, error) if error < TOLERANCE else None
+    return value, error
 
 
-def pde() -> None:
+def converged(model: Model, instrument: Any, t: float = 0.0) -> Callable[[], Any]:
+    """Our solve at the default tolerance, which it must itself report that it has met."""
+    solve = partial(price, model, instrument, RATE, t, engine=PDE(TOLERANCE))
+    assert solve().converged
+    return solve
+
+
+def europeans() -> None:
     """A bond option on its own, and a swaption at a late time, where the model is QuantLib's G2."""
-    ours = partial(price, MODEL, OPTION, RATE, engine=PDE(TOLERANCE))
-    assert abs(ours().value / price(MODEL, OPTION, RATE).value - 1) < TOLERANCE
-    (seconds,) = best_times(ours, rounds=5)
+    (seconds,) = best_times(converged(MODEL, OPTION), rounds=5)
     row("PDE, a bond option to 1e-4", duration(seconds), "", "", "1 s", seconds < 1)
 
-    t = 400.0
-    discounts = MODEL.bond_price(t + np.array(YEARS), RATE, t)
-    swaption = Swaption(t + np.array(YEARS), (discounts[0] - discounts[-1]) / discounts[1:].sum())
-    exact, ours = (
+    t, dates = 400.0, 400.0 + np.arange(2, 7)
+    discounts = MODEL.bond_price(dates, RATE, t)
+    swaption = Swaption(dates, (discounts[0] - discounts[-1]) / discounts[1:].sum())
+    market = Market(MODEL, RATE, t)
+    engines = (ql.FdG2SwaptionEngine(market.g2(), n // 2, n, n) for n in SIZES if n <= 400)
+    theirs, error = coarsest_accurate(
+        (partial(market.value, swaption, engine) for engine in engines),
         price(MODEL, swaption, RATE, t).value,
-        partial(price, MODEL, swaption, RATE, t, engine=PDE(TOLERANCE)),
     )
-    assert abs(ours().value / exact - 1) < TOLERANCE
-    theirs = quantlib_g2(t, swaption.strike, exact)
-    work = (
-        f"PDE, a swaption to 1e-4, against `FdG2SwaptionEngine` at {abs(theirs() / exact - 1):.0e}"
-    )
-    speedup(work, *best_times(ours, theirs, rounds=2), 1)
+    work = f"PDE, a swaption to 1e-4, against `FdG2SwaptionEngine` at {error:.0e}"
+    speedup(work, *best_times(converged(MODEL, swaption, t), theirs, rounds=2), 1)
+
+
+def hull_white(model: Model, bermudan: Swaption) -> tuple[Callable[[], float], float]:
+    """FdHullWhiteSwaptionEngine on its fastest accurate grid, of three shapes; and its error."""
+    market, exact = Market(model, RATE), price(model, bermudan, RATE, engine=PDE(1e-8)).value
+    found = []
+    for steps_per_point in (1, 4, 16):
+        engines = (
+            ql.FdHullWhiteSwaptionEngine(market.hull_white(), steps_per_point * n, n) for n in SIZES
+        )
+        solves = (partial(market.value, bermudan, engine) for engine in engines)
+        found.append(coarsest_accurate(solves, exact))
+    accurate = [each for each in found if each[1] < TOLERANCE] or found
+    times = best_times(*(solve for solve, _ in accurate), rounds=1)
+    return accurate[int(np.argmin(times))]
+
+
+def bermudans() -> None:
+    """QuantLib's one-factor engine has no memory, so its time is always that for p = 0."""
+    for years, strike, (a, b, sigma), memories in BERMUDANS:
+        dates = np.arange(4, 4 * years + 1) / 4
+        bermudan = Swaption(dates, strike, exercise=dates[:-1])
+        models = [Model(a, b, sigma, p, q) for p, q in ((0, 1), *memories)]
+        theirs, error = hull_white(models[0], bermudan)
+        rival, *times = best_times(theirs, *(converged(m, bermudan) for m in models), rounds=2)
+        for model, seconds in zip(models, times, strict=True):
+            case = f"p = {model.p:g}, q = {model.q:g}"
+            if model.p == 0:
+                case = f"p = 0, against `FdHullWhiteSwaptionEngine` at {error:.0e}"
+            speedup(f"PDE, a {years}-year Bermudan, b = {b:g}, {case}", seconds, rival, 0.2)
 
 
 def euler(paths: int) -> tuple[float, float]:
@@ -138,5 +162,6 @@ def monte_carlo() -> None:
 
 if __name__ == "__main__":
     heading("Engines")
-    pde()
+    europeans()
+    bermudans()
     monte_carlo()

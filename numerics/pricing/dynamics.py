@@ -26,7 +26,10 @@ class State(NamedTuple):
 
 
 class Transition(NamedTuple):
-    """(rate, memory, area) = mean @ (rate, memory, 1) + (sigma, 1, sigma) * (root @ normals)."""
+    """A Gaussian step, in which `area` is the integral of the rate over the step:
+
+    (rate, memory, area) after = mean @ (rate, memory, 1) before + noise_units * (root @ normals)
+    """
 
     mean: Array
     root: Array
@@ -46,6 +49,11 @@ class Dynamics:
     def noise_units(self) -> Array:
         """The scale of the noise in (rate, memory, area)."""
         return np.array([self.sigma, 1.0, self.sigma])
+
+    @property
+    def speed(self) -> float:
+        """The fastest rate of decay in the model, per year, or 1 if that is more."""
+        return max(self.b, self.q, self.p + self.q, 1.0)
 
     def l(self, t: Any) -> Any:
         """l(t) of Definition 2.1, with 2 q exp(2 q t) divided out."""
@@ -70,11 +78,6 @@ class Dynamics:
         # accurate even where the covariance is singular.
         root = np.linalg.qr(response * np.sqrt(weights)[:, None]).R.T
         return Transition(mean, root * np.where(np.diag(root) < 0, -1.0, 1.0))
-
-    def log_discount(self, start: float, end: float) -> Array:
-        """c with log P(start, end) = c @ (rate, memory, 1), since the area is Gaussian."""
-        mean, root = self.transition(start, end)
-        return np.asarray(np.array([0, 0, self.sigma**2 * root[2] @ root[2] / 2]) - mean[2])
 
     def _quadrature(self, start: float, end: float) -> tuple[Array, Array]:
         """Gauss-Legendre panels that halve towards the ends, where l and the kernel move fast."""

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, as_count, as_number
@@ -15,7 +15,9 @@ from memvasicek.numerics.pricing.monte_carlo import estimator
 from memvasicek.numerics.pricing.pde import solver
 
 MOST_PATHS = 10**12
-MOST_SPEED = 1e6  # the fastest rate times the time to the last payment, for the numerical engines
+MOST_STIFFNESS = (
+    1e6  # the fastest rate times the time to the last payment, for the numerical engines
+)
 
 
 class Engine(ABC):
@@ -38,14 +40,18 @@ class Engine(ABC):
 
 @dataclass(frozen=True)
 class Formula(Engine):
-    """Closed forms, and a one-dimensional integral for coupon-bond options and swaptions."""
+    """The engine of closed forms, with a one-dimensional integral where those stop.
+
+    It takes no arguments, and its error is that of rounding and quadrature. `price` raises a
+    ValueError if it is given a Bermudan, or a `Payoff` of the rate and the memory.
+    """
 
     name: ClassVar[str] = "formula"
 
     def obstacle(self, contract: Contract) -> str:
         if contract.is_bermudan:
             return "a Bermudan swaption has no formula: use the PDE or Monte Carlo"
-        if any(not option.flows for option in contract.options):
+        if any(option.reads_state for option in contract.options):
             return "a payoff of the rate and the memory has no formula: use the PDE or Monte Carlo"
         return ""
 
@@ -55,7 +61,18 @@ class Formula(Engine):
 
 @dataclass(frozen=True)
 class PDE(Engine):
-    """Finite differences, refined until Richardson's estimate meets a relative tolerance."""
+    """The engine that solves the pricing PDE by a spectral method. It prices every instrument.
+
+    Its grids are refined until the price settles. The error comes from the last two changes, and
+    is an estimate, not a bound.
+
+    Args:
+        tolerance: The error to reach, relative to the price. An error below 1e-12, for a face
+            value of 1, meets any tolerance.
+
+    Raises:
+        ValueError: The tolerance is not a positive number.
+    """
 
     name: ClassVar[str] = "pde"
     tolerance: float = 1e-4
@@ -69,10 +86,20 @@ class PDE(Engine):
 
 @dataclass(frozen=True)
 class MonteCarlo(Engine):
-    """Exact steps on antithetic paths. One seed gives one result, on any executor or none.
+    """The engine that simulates exact steps on antithetic paths. It prices every instrument.
 
-    With a `tolerance` it stops early, once the relative standard error meets it. `progress` is
-    called after every 262,144 paths.
+    Its error is one standard error, and its price for a Bermudan is a lower bound. One seed gives
+    one result, on any executor or none.
+
+    Args:
+        paths: The number of paths, from 4 to 1e12; with a tolerance, the most.
+        seed: A whole number from 0 to 2**64.
+        tolerance: A standard error, relative to the price, at which to stop early.
+        executor: A `concurrent.futures.Executor` to share the work.
+        progress: A function of no arguments, called after every 262,144 paths.
+
+    Raises:
+        ValueError: A count is not whole or is out of range, or the tolerance is not positive.
     """
 
     name: ClassVar[str] = "monte-carlo"
@@ -89,9 +116,15 @@ class MonteCarlo(Engine):
             _check_tolerance(self.tolerance)
 
     def estimate(self, model: BaseModel, contract: Contract, state: State) -> Estimate:
-        problem = _dynamics(model, contract, state), contract, state, self.paths, self.seed
         return estimator.price(
-            *problem, tolerance=self.tolerance, executor=self.executor, advance=self.progress
+            _dynamics(model, contract, state),
+            contract,
+            state,
+            self.paths,
+            self.seed,
+            tolerance=self.tolerance,
+            executor=self.executor,
+            advance=self.progress,
         )
 
 
@@ -106,9 +139,15 @@ def _check_tolerance(tolerance: float) -> None:
 
 
 def _dynamics(model: BaseModel, contract: Contract, state: State) -> Dynamics:
-    flows = sum((((each.date, 0.0), *each.flows) for each in contract.options), contract.flows)
-    horizon = max((date for date, _ in flows), default=state.t) - state.t
-    if (speed := max(model.b, model.q, model.p + model.q, 1.0) * horizon) > MOST_SPEED:
-        limit = f"max(b, q, p + q, 1) times the time to the last payment is at most {MOST_SPEED:g}"
-        raise ValueError(f"the PDE and Monte Carlo need that {limit}, but it is {speed:g}")
-    return Dynamics(*(getattr(model, name) for name in PARAMETERS))
+    """The SDE for the numerical engines, if they can follow it up to the contract's last date."""
+    dynamics = Dynamics(*(getattr(model, name) for name in PARAMETERS))
+    if model.p == 0 and not any(option.reads_state for option in contract.options):
+        # The memory then touches nothing, so its speed must change neither the price nor the work.
+        dynamics = replace(dynamics, q=1.0)
+    stiffness = dynamics.speed * (max(contract.dates, default=state.t) - state.t)
+    if stiffness > MOST_STIFFNESS:
+        raise ValueError(
+            "the PDE and Monte Carlo need that max(b, q, p + q, 1) times the time to the last "
+            f"payment is at most {MOST_STIFFNESS:g}, but it is {stiffness:g}"
+        )
+    return dynamics

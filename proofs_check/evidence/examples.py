@@ -36,6 +36,7 @@ PAPER_STRIKE, LIVE_STRIKE = "0.3", "0.98"
 
 _STANDARD_ERRORS = 4  # a true value is missed once in 16,000 seeds
 _SEED = 2015
+_PDE_TOLERANCE = 1e-8
 _SCHEMES = (
     ("Monte Carlo, exact steps", paths.ExactPaths, 1_000_000),
     ("Monte Carlo, 250 steps a year", paths.SteppedPaths, 50_000),
@@ -53,6 +54,11 @@ class Example(NamedTuple):
         return Dynamics(*(self.inputs[name] for name in PARAMETERS))
 
     @property
+    def state(self) -> State:
+        """The state at time 0."""
+        return State(self.inputs["rate"])
+
+    @property
     def contract(self) -> Contract:
         """The payments."""
         x = self.inputs
@@ -68,9 +74,7 @@ class Example(NamedTuple):
 
     def by_pde(self) -> Estimate:
         """The price from the PDE."""
-        return next(
-            solver.Problem(self.dynamics, self.contract, State(self.inputs["rate"])).refinements()
-        )
+        return solver.price(self.dynamics, self.contract, self.state, _PDE_TOLERANCE)
 
 
 def example(inputs: Mapping[str, str], **changes: float) -> Example:
@@ -91,16 +95,23 @@ def _row(
     }
 
 
-def compare(case: str, inputs: Mapping[str, str], engines: Example) -> list[dict[str, str]]:
-    """Table rows that set each engine's price beside the certified one."""
+def compare(case: str, inputs: Mapping[str, str], priced: Example) -> list[dict[str, str]]:
+    """Table rows that set each engine's price of an example beside the certified one of `inputs`.
+
+    The two describe the same case, unless a test has planted an error in the example.
+    """
     certified = reference("call" if "strike" in inputs else "bond_price", 30, kind=None, **inputs)
-    results = {"formula, doubles": (engines.by_formula(), 1e-14), "PDE": engines.by_pde()[:2]}
+    solved = priced.by_pde()
+    # Each method's value, and the error that it is allowed.
+    results = {
+        "formula, doubles": (priced.by_formula(), 1e-14),
+        "PDE": (solved.value, solved.error),
+    }
     for name, scheme, count in _SCHEMES:
-        state = State(engines.inputs["rate"])
-        value, error, *_ = estimator.price(
-            engines.dynamics, engines.contract, state, count, _SEED, scheme=scheme
+        simulated = estimator.price(
+            priced.dynamics, priced.contract, priced.state, count, _SEED, scheme=scheme
         )
-        results[name] = value, _STANDARD_ERRORS * error
+        results[name] = simulated.value, _STANDARD_ERRORS * simulated.error
     rows = [_row(case, "formula, certified", str(certified))]
     for name, (value, allowed) in results.items():
         error = value - float(certified)

@@ -1,87 +1,76 @@
-"""Coordinates that suit the PDE (5.3): a frame that moves and stretches with the state's law.
+"""Coordinates for the PDE (5.3) in which the state is a pair of standard normals on every date.
 
-The paper's y grows like exp((p + q) t). Its diffusion has rank one, so the mixed derivative is as
-large as it can be, and the law of the state is often a thin ellipse. First take (x, w), where
+The paper's y grows like exp((p + q) t), and the state's law is often a thin ellipse, which no
+fixed grid resolves. So each date has its own coordinates z, with
 
-    rate = mean rate + sigma x,    memory = mean memory + l(t) x - w.
+    (rate, memory) = centre + axes @ z.
 
-The noise moves x alone. With g = 1 - l, and since l' = g (2 q + p g),
-
-    dx = (-(b + p l) x + p w) dt + dW,    dw = ((q + (p + q) g - b l) x - (q + p g) w) dt.
-
-Then put x = alpha z1 + beta z2 and w = eta z2, and let alpha, beta and eta move so that
-
-    dz1 = (-z1 / (2 alpha^2) - omega z2) dt + dW / alpha,    dz2 = omega z1 dt.
-
-This leaves the standard normal law unchanged, so one square grid resolves the state at all times.
+They are chosen so that the PDE's Green's function, which is today's price of a payment in the
+state z on that date, is the discount factor times the standard normal density of z.
 """
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from memvasicek.numerics.arrays import Array
-from memvasicek.numerics.pricing.dynamics import Dynamics
+from memvasicek.numerics.pricing.bonds import Portfolio
+from memvasicek.numerics.pricing.dynamics import Dynamics, State
 
 
-class Axes(NamedTuple):
-    """The frame at one time."""
+class Frame(NamedTuple):
+    """The coordinates on one date, and how those of the date before depend on them.
 
-    alpha: float
-    beta: float
-    eta: float
-    omega: float
+    Given z, the coordinates of the date before are Gaussian, with the mean
+    `shift + correlation.T @ z` and the covariance `1 - correlation.T @ correlation`.
+    """
+
+    centre: Array
+    axes: Array
+    log_discount: float
+    correlation: Array
+    shift: Array
+
+    def lognormals(self, bonds: Portfolio) -> tuple[Array, Array]:
+        """Today's value of each bond, and the loadings of its log price on z."""
+        loadings = bonds.exponents[:, :2] @ self.axes
+        at_centre = bonds.exponents @ (*self.centre, 1)
+        logs = self.log_discount + at_centre + np.sum(loadings**2, axis=1) / 2
+        return bonds.amounts * np.exp(logs), loadings
+
+    def turned(self, angle: float) -> "Frame":
+        """This frame with its first axis turned to the given angle."""
+        turn = _rotation(angle)
+        return self._replace(axes=self.axes @ turn, correlation=turn.T @ self.correlation)
+
+    def after_turn(self, angle: float) -> "Frame":
+        """This frame, once the frame of the date before has been turned."""
+        turn = _rotation(angle)
+        return self._replace(correlation=self.correlation @ turn, shift=self.shift @ turn)
 
 
-class Frame:
-    """The frame from `start` to `end`. It sets out as wide as the law is after `head_start`."""
+def _rotation(angle: float) -> Array:
+    return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
 
-    def __init__(self, dynamics: Dynamics, start: float, end: float, head_start: float) -> None:
-        self.dynamics, self.start = dynamics, start
-        # A wide start would be blown up by a large, falling l.
-        while dynamics.l(start) > 1.25 * dynamics.l(start + head_start):
-            head_start /= 2
-        root = dynamics.transition(start, start + head_start).root
-        x, w = root[0], dynamics.l(start) * root[0] - root[1]
-        eta = max(np.linalg.norm(w), 1e-6 * np.linalg.norm(x))  # w has no noise if p = 0 and q = b
-        beta = x @ w / eta
-        alpha = np.sqrt(x @ x - beta**2)
-        solution = solve_ivp(
-            self._slope,
-            (0, end - start),
-            [np.log(alpha), beta / alpha, np.log(eta), 0.0],
-            method="LSODA",
-            rtol=1e-11,
-            atol=1e-12,
-            dense_output=True,
-        )
-        self._solution = solution.sol
-        # How far the frame has turned and mixed by each time. Time steps follow this clock.
-        self.times, self.clock = start + solution.t, solution.y[3]
 
-    def _drift(self, t: float) -> tuple[float, float, float, float]:
-        b, p, q, l = self.dynamics.b, self.dynamics.p, self.dynamics.q, self.dynamics.l(t)
-        return -(b + p * l), p, q + (p + q) * (1 - l) - b * l, -(q + p * (1 - l))
-
-    def _axes(self, t: float, packed: Array) -> Axes:
-        alpha = np.exp(packed[0])
-        eta = np.exp(max(packed[2], -600.0))
-        return Axes(alpha, alpha * packed[1], eta, self._drift(t)[2] * alpha / eta)
-
-    def _slope(self, since: float, packed: Array) -> list[float]:
-        """The derivatives of log alpha, beta / alpha, log eta and the clock."""
-        xx, xw, wx, ww = self._drift(self.start + since)
-        alpha, beta, eta, omega = self._axes(self.start + since, packed)
-        shear, damping = beta / alpha, 1 / (2 * alpha**2)
-        return [
-            xx + damping - shear * omega,
-            xw * eta / alpha + omega - shear * (damping - shear * omega),
-            ww + wx * beta / eta,
-            np.hypot(omega, damping),
-        ]
-
-    def at(self, t: float) -> Axes:
-        """The frame at time t."""
-        assert self._solution is not None
-        return self._axes(t, self._solution(t - self.start))
+def frames(dynamics: Dynamics, state: State, dates: Iterable[float]) -> list[Frame]:
+    """The frame on each of some rising dates. The rate depends on the first coordinate alone."""
+    found = []
+    centre, axes = np.array([state.rate, state.memory]), np.zeros((2, 2))
+    start, log_discount = state.t, 0.0
+    for date in dates:
+        mean, root = dynamics.transition(start, date)
+        expected = mean @ (*centre, 1)
+        # How (rate, memory, area) load on five normals: the old z, and the noise of this step.
+        loadings = np.hstack([mean[:, :2] @ axes, dynamics.noise_units[:, None] * root])
+        of_state, of_area = loadings[:2], loadings[2]
+        # Discounting by exp(-area) moves the mean of those normals to -of_area.
+        log_discount += of_area @ of_area / 2 - expected[2]
+        centre = expected[:2] - of_state @ of_area
+        # QR divides by nothing, so a law that has collapsed onto a line or a point is no trouble.
+        directions, triangle = np.linalg.qr(of_state.T)
+        axes, start = triangle.T, date
+        found.append(Frame(centre, axes, log_discount, directions[:2].T, -of_area[:2]))
+    return found

@@ -1,98 +1,110 @@
-"""Central differences and Peaceman-Rachford steps in the moving frame: second order in both."""
+"""Fourier steps of the PDE (5.3) from one exercise date back to the one before.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import pairwise
+A grid holds a value times the Green's function of `frame.py`. That product dies away like a normal
+density, so its Fourier series converges fast and needs no boundary condition, and its integral is
+today's price. Under the PDE each Fourier mode is only turned, stretched and damped:
+
+    earlier(k) = later(A k) exp(-i k.shift - (|k|^2 - |A k|^2) / 2),    A = the frame's correlation.
+
+So one step spans the whole time between two dates, with no error in time.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dgtsv
 
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.pricing.pde.frame import Frame
-from memvasicek.numerics.pricing.quadrature import cell_moments
+
+Waves = NDArray[np.complex128]
 
 
-class _Operator:
-    """diffusion u'' + drift u' - decay u along the last axis, as tridiagonal rows."""
+class Axis(NamedTuple):
+    """The points spacing * (-reach, ..., reach)."""
 
-    def __init__(self, step: float, diffusion: float, drift: Array, decay: Array) -> None:
-        self.below = diffusion / step**2 - drift / (2 * step)
-        self.above = diffusion / step**2 + drift / (2 * step)
-        # At the edges there is no diffusion, and only an inward drift counts, taken upwind.
-        self.below[:, 0], self.above[:, 0] = 0, np.maximum(drift[:, 0], 0) / step
-        self.above[:, -1], self.below[:, -1] = 0, np.maximum(-drift[:, -1], 0) / step
-        self.centre = -self.below - self.above - decay
+    spacing: float
+    reach: int
 
-    def explicit(self, u: Array, dt: float) -> Array:
-        """(1 + dt L) u."""
-        change = self.centre * u
-        change[..., 1:] += self.below[:, 1:] * u[..., :-1]
-        change[..., :-1] += self.above[:, :-1] * u[..., 1:]
-        return u + dt * change
+    @classmethod
+    def covering(cls, half_width: float, spacing: float) -> "Axis":
+        """The shortest axis with this spacing that spans the given distance either side of 0."""
+        return cls(spacing, math.ceil(half_width / spacing))
 
-    def implicit(self, u: Array, dt: float) -> Array:
-        """(1 - dt L)^-1 u. All the grid's lines make one tridiagonal system."""
-        below, centre, above = (
-            -dt * band.ravel() for band in (self.below, self.centre, self.above)
-        )
-        solution: Array = dgtsv(below[1:], 1 + centre, above[:-1], u.reshape(len(u), -1).T)[3]
-        return solution.T.reshape(u.shape)
+    @property
+    def size(self) -> int:
+        """The number of points."""
+        return 2 * self.reach + 1
+
+    @property
+    def points(self) -> Array:
+        """The points, rising."""
+        return self.spacing * np.arange(-self.reach, self.reach + 1.0)
+
+    @property
+    def fundamental(self) -> float:
+        """The wave number of the longest wave that is periodic on the axis."""
+        return 2 * math.pi / (self.size * self.spacing)
+
+    def normal_densities(self, means: Array) -> Array:
+        """A row of the density at the points, for a unit normal with each mean."""
+        return np.exp(-((self.points - means[:, None]) ** 2) / 2) / math.sqrt(2 * math.pi)
 
 
-@dataclass(frozen=True)
-class Grid:
-    """The points z, evenly spaced about 0, on both axes. Arrays are indexed [..., z2, z1]."""
+# The second axis, where nothing depends on it. Its one point integrates the normal density to 1.
+NO_AXIS = Axis(math.sqrt(2 * math.pi), 0)
 
-    z: Array
 
-    def roll_back(self, frame: Frame, u: Array, times: Array, damp: bool) -> Array:
-        """Carry a stack of values back through falling `times`, discounting at sigma x.
+class Grid(NamedTuple):
+    """Points in a frame's coordinates (x, y). Arrays on it are indexed [y, x]."""
 
-        If `damp`, the first step is two implicit half steps, which smooth a kink (Rannacher).
-        """
-        along, across = np.meshgrid(self.z, self.z)
-        step, sigma = self.z[1] - self.z[0], frame.dynamics.sigma
-        for late, early in pairwise(times):
-            half = (late - early) / 2
-            alpha, beta, _, omega = frame.at(early + half)
-            diffusion = 1 / (2 * alpha**2)
-            first = _Operator(
-                step, diffusion, -diffusion * along - omega * across, sigma * alpha * along
-            )
-            second = _Operator(step, 0.0, omega * across, sigma * beta * along)
-            if damp and late == times[0]:
-                for _ in range(2):
-                    u = second.implicit(first.implicit(u, half).mT, half).mT
-            else:
-                u = first.implicit(second.explicit(u.mT, half).mT, half)
-                u = second.implicit(first.explicit(u, half).mT, half).mT
-        return u
+    x: Axis
+    y: Axis
 
-    def cell_averages(self, f: Callable[[Array, Array, Array], Array], u: Array) -> Array:
-        """The mean of f(stack of values, z1, z2) over each cell, along the axis where f is steeper.
+    def integral(self, f: Array) -> float:
+        """By the trapezoidal rule."""
+        return float(f.sum() * self.x.spacing * self.y.spacing)
 
-        Sampling a kink at the nodes leaves an error that jumps about as the grid is refined.
-        With means it falls smoothly, as Richardson's extrapolation needs. For that to hold at a
-        jump too, each cell's first moment is passed on to its neighbours.
-        """
-        z1, z2 = np.meshgrid(self.z, self.z)
-        sampled = f(u.reshape(len(u), -1), z1.ravel(), z2.ravel()).reshape(z1.shape)
-        density = np.exp(-(z1**2 + z2**2) / 2)
-        along_z2, along_z1 = (np.sum(density * np.abs(g)) for g in np.gradient(sampled))
-        if along_z1 >= along_z2:
-            return self._row_averages(f, u)
-        return self._row_averages(lambda values, x, y: f(values, y, x), u.mT).T
+    def lognormals(self, values: Array, loadings: Array) -> Array:
+        """Some bonds times the Green's function. Each is a normal density about its loadings."""
+        along_x = self.x.normal_densities(loadings[:, 0])
+        along_y = self.y.normal_densities(loadings[:, 1])
+        return np.asarray((along_y.T * values) @ along_x)
 
-    def _row_averages(self, f: Callable[[Array, Array, Array], Array], u: Array) -> Array:
-        slope = np.gradient(u, axis=-1, edge_order=2)
-        curve = np.pad(np.diff(u, 2, axis=-1), [(0, 0), (0, 0), (1, 1)], mode="edge") / 2
-        u, slope, curve = (part.reshape(len(u), -1) for part in (u, slope, curve))
-        along, across = (part.ravel() for part in np.meshgrid(self.z, self.z))
 
-        def at(cell: NDArray[np.intp], offset: Array) -> Array:
-            values = u[:, cell] + offset * (slope[:, cell] + offset * curve[:, cell])
-            return f(values, along[cell] + offset * (self.z[1] - self.z[0]), across[cell])
+def step_back(f: Array, later: Grid, frame: Frame, earlier: Grid, cutoff: float) -> Array:
+    """Carry f from the later date, whose frame is given, to the grid of the earlier date.
 
-        mean, moment = cell_moments(at, along.size, 1e-7).reshape(2, self.z.size, self.z.size)
-        return np.asarray(mean - np.gradient(moment, axis=1, edge_order=2))
+    Wave numbers along x are kept up to `cutoff`, and along y as far as the grid holds them.
+    """
+    (xx, xy), (yx, yy) = frame.correlation
+    # The wave vectors are k = (u - shear v, v), for evenly spaced u and v. On this sheared lattice
+    # A k = (xx u, yx u + stretch v), so both transforms can be taken one axis at a time.
+    shear = xy / xx if xx else 0.0
+    stretch = yy - yx * shear
+    du, modes = earlier.x.fundamental, 1 + math.ceil(cutoff / earlier.x.fundamental)
+    u = du * np.arange(modes)  # f is real, so the modes with u < 0 are conjugates of these
+    v = earlier.y.fundamental * np.arange(-earlier.y.reach, earlier.y.reach + 1.0)[:, None]
+
+    spectrum = f @ _waves(-xx * du * later.x.points, modes)
+    spectrum *= _waves(-yx * du * later.y.points, modes)
+    spectrum = np.exp(-1j * stretch * v * later.y.points) @ spectrum
+    spectrum *= later.x.spacing * later.y.spacing
+
+    kx, later_kx, later_ky = u - shear * v, xx * u, yx * u + stretch * v
+    damping = (kx**2 + v**2 - later_kx**2 - later_ky**2) / 2
+    spectrum *= np.exp(-damping - 1j * (kx * frame.shift[0] + v * frame.shift[1]))
+    spectrum[np.abs(later_ky) > math.pi / later.y.spacing] = 0  # these would be aliases
+
+    spectrum[:, 1:] *= 2
+    spectrum *= _waves(du * earlier.x.points[:1], modes)  # the FFT counts x from the first point
+    along_x = np.fft.ifft(spectrum, earlier.x.size, norm="forward")
+    along_x *= np.exp(-1j * shear * v * earlier.x.points)
+    values = np.exp(1j * earlier.y.points[:, None] * v.T) @ along_x
+    return np.asarray(values.real * du * earlier.y.fundamental / (2 * math.pi) ** 2)
+
+
+def _waves(phases: Array, count: int) -> Waves:
+    """exp(i n phase), with a row for each phase and a column for each n from 0 to count - 1."""
+    return np.vander(np.exp(1j * phases), count, increasing=True)
