@@ -149,17 +149,22 @@ def as_count(name: str, value: object, least: int, most: int) -> int:
     return int(value)  # type: ignore[call-overload, no-any-return]
 
 
-def as_times(name: str, value: ArrayLike, least: int, most: int) -> tuple[float, ...]:
-    """An argument that must be a time, or a list of `least` to `most` times that rise."""
+def as_times(
+    name: str, value: ArrayLike, least: int, most: int, *, allow_past: bool = False
+) -> tuple[float, ...]:
+    """An argument that must be a time, or a list of `least` to `most` times that rise.
+
+    They start from 0, unless `allow_past`.
+    """
     array = np.atleast_1d(as_real(name, value))
     if array.ndim > 1 or not least <= array.size <= most:
         raise DomainError(
             name, f"{name} must be a list of {least} to {most} times, not {array.size}"
         )
-    bad = ~(np.isfinite(array) & (array >= 0) & (array > np.append(-1, array[:-1])))
+    rises = array > np.append(-np.inf, array[:-1])
+    bad = ~(np.isfinite(array) & rises & (allow_past | (array >= 0)))
     if bad.any():
         index, place = _first_true(bad)
-        raise DomainError(
-            name, f"{name} = {array[index]}{place}: times must be finite, from 0 up, and rise"
-        )
+        rule = "finite, and rise" if allow_past else "finite, from 0 up, and rise"
+        raise DomainError(name, f"{name} = {array[index]}{place}: times must be {rule}")
     return tuple(array.tolist())

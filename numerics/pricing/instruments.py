@@ -1,14 +1,15 @@
 """Instruments. Dates are absolute times in years, and the face value or notional is 1.
 
 A coupon that falls on the date of valuation or of exercise has already been paid. A principal
-that falls on it has not, so a bond is worth 1 at its maturity.
+that falls on it has not, so a bond is worth 1 at its maturity. An instrument that is already
+running has dates before the date of valuation, and these may be negative.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -22,6 +23,7 @@ SAME_DATE = 1e-9  # years; dates this close differ only by rounding
 Dates = Any  # a time, or a list of rising times
 
 
+@runtime_checkable
 class Instrument(Protocol):
     """Something that the engines can price."""
 
@@ -30,15 +32,22 @@ class Instrument(Protocol):
 
 
 def _set(instrument: object, **values: object) -> None:
+    """Store checked values in a frozen instrument."""
     for name, value in values.items():
         object.__setattr__(instrument, name, value)
 
 
+def _as_dates(name: str, value: Dates, least: int) -> tuple[float, ...]:
+    return as_times(name, value, least, MOST_DATES, allow_past=True)
+
+
 def _snapped(dates: Iterable[float], *anchors: float) -> list[float]:
+    """The dates, each replaced by an anchor if it differs from one only by rounding."""
     return [next((x for x in anchors if abs(x - date) <= SAME_DATE), date) for date in dates]
 
 
 def _not_before(name: str, date: float, t: float) -> float:
+    """The date, snapped to t if it is that close. An earlier one is refused."""
     (date,) = _snapped([date], t)
     if date < t:
         raise DomainError(
@@ -54,11 +63,27 @@ def _fixed_leg(dates: list[float], rate: float, after: float, sign: float) -> Fl
     return tuple((date, sign * amount) for date, amount in amounts.items())
 
 
+def _swap(dates: list[float], rate: float, start: float, side: float) -> Flows:
+    """The swap on the periods from `start`, that pays the fixed rate if `side` is +1.
+
+    Its floating leg, with a principal at the end, is worth 1 at the start.
+    """
+    return ((start, side), *_fixed_leg(dates, rate, start, -side))
+
+
 @dataclass(frozen=True)
 class Bond:
-    """Pays 1 at the last of `dates`, and at each a coupon at the yearly rate `coupon`.
+    """A bond that pays 1 at its last date, and a coupon at each date. Its price is dirty.
 
-    The first coupon accrues from `start`. `Bond(5)` is a zero-coupon bond. Prices are dirty.
+    `Bond(5)` is the zero-coupon bond that matures at time 5.
+
+    Args:
+        dates: The payment dates in years: one time, or up to 1,200 that rise.
+        coupon: The yearly coupon rate as a decimal. A coupon is this times its period's length.
+        start: The time in years from which the first coupon accrues.
+
+    Raises:
+        ValueError: A value is not finite, the dates do not rise, or `start` is after the first.
     """
 
     dates: Dates
@@ -66,14 +91,15 @@ class Bond:
     start: float = 0.0
 
     def __post_init__(self) -> None:
-        dates = as_times("dates", self.dates, 1, MOST_DATES)
+        dates = _as_dates("dates", self.dates, 1)
         _set(
             self,
             dates=dates,
             coupon=as_number("coupon", self.coupon),
             start=as_number("start", self.start),
         )
-        if self.start > dates[0]:
+        # A coupon before time 0 is always past, so its start does not matter.
+        if self.start > dates[0] >= 0:
             raise DomainError(
                 "start", f"start = {self.start} is after the first payment, at {dates[0]}"
             )
@@ -87,7 +113,17 @@ class Bond:
 
 @dataclass(frozen=True)
 class BondOption:
-    """The right to buy (call) or sell (put) a bond at `expiry`, for the dirty price `strike`."""
+    """The European right to buy or sell a bond.
+
+    Args:
+        bond: The `Bond`. A coupon that falls on the expiry goes to the seller.
+        expiry: The exercise date in years, no later than the bond's maturity.
+        strike: The dirty price to pay or receive, for a face value of 1. It is positive.
+        kind: "call" to buy, or "put" to sell.
+
+    Raises:
+        ValueError: An argument breaks one of these rules, or is not finite.
+    """
 
     bond: Bond
     expiry: float
@@ -118,10 +154,20 @@ class BondOption:
 
 @dataclass(frozen=True)
 class CapFloor:
-    """For each period between `dates`, pays at its end the simple rate's excess over `strike` (cap)
-    or its shortfall (floor), times the period's length. The rate is fixed at the period's start.
+    """A cap or a floor on the simple rate of each period, for a notional of 1.
 
-    To value it part-way through a period, give that period's rate as `fixing`.
+    The rate is fixed at the period's start. At its end a cap pays the rate's excess over the
+    strike, and a floor its shortfall, times the period's length.
+
+    Args:
+        dates: The start of the first period and the end of each, in years: 2 to 1,200 that rise.
+        strike: A yearly simple rate, as a decimal.
+        kind: "cap" or "floor".
+        fixing: The rate of the period that began before the date of valuation and ends after it,
+            as a decimal. `price` needs it if there is such a period, and otherwise ignores it.
+
+    Raises:
+        ValueError: A value is not finite, the dates do not rise, or the kind is unknown.
     """
 
     dates: Dates
@@ -133,7 +179,7 @@ class CapFloor:
         side_of(self.kind, "cap", "floor")
         _set(
             self,
-            dates=as_times("dates", self.dates, 2, MOST_DATES),
+            dates=_as_dates("dates", self.dates, 2),
             strike=as_number("strike", self.strike),
         )
         if self.fixing is not None:
@@ -144,11 +190,7 @@ class CapFloor:
         side, flows, options = side_of(self.kind, "cap", "floor"), [], []
         for start, end in pairwise(_snapped(self.dates, t)):
             if start >= t:
-                options.append(
-                    Exercise(
-                        start, ((start, side), *_fixed_leg([start, end], self.strike, start, -side))
-                    )
-                )
+                options.append(Exercise(start, _swap([start, end], self.strike, start, side)))
             elif end > t:
                 if self.fixing is None:
                     raise DomainError(
@@ -161,11 +203,19 @@ class CapFloor:
 
 @dataclass(frozen=True)
 class Swaption:
-    """The right to pay (payer) or receive (receiver) the fixed rate `strike` against floating, on
-    the periods between `dates`.
+    """The right to enter a swap of a fixed rate against floating, for a notional of 1.
 
-    `exercise` is the first date by default. With several dates the swaption is Bermudan.
-    Exercising enters the periods that start then or later.
+    Args:
+        dates: The start of the first period and the end of each, in years: 2 to 1,200 that rise.
+        strike: The yearly fixed rate, as a decimal.
+        kind: "payer" to pay the fixed rate, or "receiver" to receive it.
+        exercise: The exercise date in years, by default the first of `dates`; or several that
+            rise, for a Bermudan. Exercising enters the periods that start then or later. Dates
+            before the date of valuation have lapsed.
+
+    Raises:
+        ValueError: A value is not finite, dates do not rise, the kind is unknown, or an exercise
+            date is after the start of the last period.
     """
 
     dates: Dates
@@ -175,10 +225,8 @@ class Swaption:
 
     def __post_init__(self) -> None:
         side_of(self.kind, "payer", "receiver")
-        dates = as_times("dates", self.dates, 2, MOST_DATES)
-        exercise = as_times(
-            "exercise", dates[0] if self.exercise is None else self.exercise, 1, MOST_DATES
-        )
+        dates = _as_dates("dates", self.dates, 2)
+        exercise = _as_dates("exercise", dates[0] if self.exercise is None else self.exercise, 1)
         _set(self, dates=dates, exercise=exercise, strike=as_number("strike", self.strike))
         if exercise[-1] > dates[-2] + SAME_DATE:
             raise DomainError(
@@ -192,18 +240,27 @@ class Swaption:
         options = []
         for date in sorted({x for x in _snapped(self.exercise, t, *dates) if x >= t}):
             start = next(x for x in dates if x >= date)
-            options.append(
-                Exercise(date, ((start, side), *_fixed_leg(dates, self.strike, start, -side)))
-            )
+            options.append(Exercise(date, _swap(dates, self.strike, start, side)))
         return Contract(options=tuple(options), is_bermudan=len(options) > 1)
 
 
 @dataclass(frozen=True)
 class Payoff:
-    """Pays at `expiry` function(P), for the price P then of the zero-coupon bond with `maturity`;
-    or, without a maturity, function(rate, memory).
+    """A European claim that pays any function of a bond's price, or of the state.
 
-    The function is called with arrays if it can take them, and otherwise number by number.
+    The engines can only sample the function. They resolve kinks and jumps, but can miss a feature
+    that is narrow enough: docs/price.md gives the widths. A function that is constant at every
+    sample is never reported as converged.
+
+    Args:
+        expiry: The payment date, in years.
+        function: `function(P)` of the zero-coupon bond's price at expiry; or, without a maturity,
+            `function(rate, memory)`. It is called with arrays if it can take them, and otherwise
+            number by number, which is slow. It must give finite numbers.
+        maturity: The bond's maturity in years, no earlier than the expiry.
+
+    Raises:
+        ValueError: A date is not finite or is out of order, or `function` is not callable.
     """
 
     expiry: float
@@ -232,8 +289,8 @@ class Payoff:
 def _paid(
     function: Callable[..., Any], of_bond: bool, price: Array, rate: Array, memory: Array
 ) -> Array:
-    # Far out on a coarse grid, the PDE's bond price may dip below zero.
-    arguments = (np.maximum(price, 1e-100),) if of_bond else (rate, memory)
+    """The user's function on arrays, whether or not it takes them."""
+    arguments = (price,) if of_bond else (rate, memory)
     try:
         paid = np.asarray(function(*(x.copy() for x in arguments)), dtype=float)
     except (TypeError, ValueError):

@@ -13,10 +13,14 @@ from memvasicek.numerics.pricing.instruments import Instrument
 
 @dataclass(frozen=True)
 class Price:
-    """A value and its estimated absolute error; for Monte Carlo, its standard error.
+    """The result of `price`. `float()` gives its value.
 
-    If `warning` is not empty, it says why the engine missed its tolerance or doubts its estimate.
-    `lower_bound` marks the value of a Bermudan under an exercise policy that may not be the best.
+    Attributes:
+        value: The price at the date of valuation, for a face value or notional of 1.
+        error: The estimated absolute error, in the same unit; for Monte Carlo, one standard error.
+        engine: "formula", "pde" or "monte-carlo".
+        warning: Why the engine missed its tolerance or doubts its error, or "" if it converged.
+        lower_bound: Whether this is a Bermudan's value under a policy that may not be the best.
     """
 
     value: float
@@ -42,19 +46,41 @@ def price(
     memory: float = 0.0,
     engine: Engine | None = None,
 ) -> Price:
-    """An instrument's value at time t: by formula if there is one, and otherwise by the PDE.
+    """Value an instrument in one model and one state.
 
-    An engine that misses its tolerance gives a RuntimeWarning, and the same text in the result.
+    Args:
+        model: A `Model` whose parameters are single numbers.
+        instrument: A `Bond`, `BondOption`, `CapFloor`, `Swaption` or `Payoff`.
+        rate: The short rate at time t, as a decimal per year.
+        t: The date of valuation, in years from the model's time 0.
+        memory: The second state variable at time t. It is 0 at time 0.
+        engine: `Formula()`, `PDE()` or `MonteCarlo()`. By default the formula if the instrument
+            has one, and otherwise the PDE.
+
+    Returns:
+        A `Price`, for a face value or notional of 1. If it has not converged, its `warning` says
+        why, and is also issued as a RuntimeWarning.
+
+    Raises:
+        ValueError: An argument is outside the domain, the instrument has expired or lacks a
+            fixing, or the engine cannot price it.
+        OverflowError: The price is beyond a double's range.
 
     >>> from memvasicek import Swaption
     >>> swaption = Swaption(dates=[1, 2, 3], strike=0.03)
     >>> round(price(Model(0.01, 0.3, 0.01, 0.5, 0.2), swaption, rate=0.03).value, 8)
     0.00526886
     """
+    if not isinstance(model, BaseModel):
+        raise DomainError("model", f"model must be a Model, not {model!r:.60}")
     for name in PARAMETERS:
         as_number(name, getattr(model, name))
     state = State(as_number("rate", rate), as_number("t", t), as_number("memory", memory))
     check_numbers({"t": state.t}, {"t": str(t)})
+    if not isinstance(instrument, Instrument):
+        raise DomainError(
+            "instrument", f"instrument must be one such as Bond(5), not {instrument!r:.60}"
+        )
     contract = instrument.contract(state.t)
     engine = engine or default_engine(contract)
     if not isinstance(engine, Engine):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from pricing_support import CALL, MODEL
+from pricing_support import CALL, MODEL, Z
 from support import assert_within
 
 from memvasicek import (
@@ -32,6 +32,27 @@ def test_parities_hold_at_negative_rates_and_part_way_through():
     assert running == pytest.approx(0.5 * 0.03 * discounts[0])
 
 
+@pytest.mark.parametrize("engine", [None, PDE(), MonteCarlo(10_000)])
+def test_running_instruments_at_time_zero(engine):
+    def value(instrument):
+        return price(MODEL, instrument, 0.03, engine=engine)
+
+    for kind, paid in (("cap", 0.25 * 0.005), ("floor", 0)):
+        running = value(CapFloor([-0.35, -0.1, 0.15, 0.4], 0.03, kind, fixing=0.035))
+        rest = price(MODEL, CapFloor([0.15, 0.4], 0.03, kind), 0.03)
+        expected = paid * MODEL.bond_price(0.15, 0.03) + rest.value
+        assert_within(running.value, expected, Z * running.error + rest.error)
+    assert value(CapFloor([-0.1, 0.15], 0.04, fixing=0.035)).value == 0
+
+    seasoned, fresh = Bond([-0.75, -0.25, 0.25, 2], 0.04), Bond([0.25, 2], 0.04, start=-0.25)
+    assert value(seasoned) == value(fresh)
+    assert value(BondOption(seasoned, 1, 1.03)) == value(BondOption(fresh, 1, 1.03))
+    dates = [-1.5, -0.5, 0.5, 1.5, 2.5]
+    assert value(Swaption(dates, 0.03, exercise=dates[:-1])) == value(
+        Swaption(dates[2:], 0.03, exercise=dates[2:-1])
+    )
+
+
 def test_a_function_of_single_numbers_is_a_payoff_too():
     for function in (lambda P: max(P - 0.9, 0), lambda P: math.fsum([P, -0.9]) * (P > 0.9)):
         found = price(MODEL, Payoff(2, function, maturity=5), 0.03)
@@ -50,6 +71,11 @@ def test_a_function_of_single_numbers_is_a_payoff_too():
         (lambda: price(MODEL, CALL, 0.03, t=3), "expiry >= t"),
         (lambda: price(MODEL, CapFloor([1, 2], 0.03), 0.03, t=1.5), "give it as fixing"),
         (lambda: price(MODEL, CALL, [0.03, 0.04]), "one finite number"),
+        (lambda: price(MODEL, CapFloor([-0.1, 2], 0.03), 0.03), "give it as fixing"),
+        (lambda: price(MODEL, Bond([-2, -1]), 0.03), "maturity >= t"),
+        (lambda: price(MODEL, Swaption([-1, 1, 2], 0.03), 0.03), "exercise >= t"),
+        (lambda: price(MODEL, 5, 0.03), "instrument must be"),
+        (lambda: price(CALL, MODEL, 0.03), "model must be a Model"),
         (lambda: price(MODEL, CALL, 0.03, engine="pde"), "engine must be"),
         (lambda: price(MODEL, Payoff(1, max), 0.03, engine=Formula()), "has no formula"),
         (lambda: price(MODEL, Payoff(1, lambda P: P * np.nan, 2), 0.03), "not a finite number"),
