@@ -19,6 +19,16 @@ def test_the_command(run, refused):
         "floor --start 1 --maturity 2 --frequency 2 --strike 0.03": CapFloor(
             [1, 1.5, 2], 0.03, "floor"
         ),
+        "cap --dates -.1,.15,.4 --strike 0.03 --fixing 0.035": CapFloor(
+            [-0.1, 0.15, 0.4], 0.03, fixing=0.035
+        ),
+        "cap --start -0.25 --maturity 0.75 --frequency 2 --strike 0.03 --fixing 0.035": CapFloor(
+            [-0.25, 0.25, 0.75], 0.03, fixing=0.035
+        ),
+        "bond --start -1.5 --maturity 1.5 --coupon 0.04": Bond([0.5, 1.5], 0.04, start=-0.5),
+        "swaption --start -0.5 --maturity 2.5 --strike 0.03 --bermudan": Swaption(
+            [0.5, 1.5, 2.5], 0.03, exercise=[0.5, 1.5]
+        ),
         "swaption --dates 1,2,3 --strike 0.03 --kind receiver": Swaption(
             [1, 2, 3], 0.03, "receiver"
         ),
