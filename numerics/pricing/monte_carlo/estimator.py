@@ -29,7 +29,8 @@ _PILOT_PAIRS, _PILOT_STREAM = 1 << 15, 1 << 62  # the paths on which a Bermudan'
 
 # A standard error means something only if many samples contribute to it.
 _FEWEST_INFORMATIVE = 100  # pairs
-_LARGEST_SHARE = 0.05  # of the variance, from one pair
+_LARGEST_SHARE = 0.05  # of the variance, from one outlier
+_OUTLIER = 20  # standard deviations; a smooth payoff's samples come nearer than this
 
 
 class Simulation:
@@ -114,7 +115,7 @@ class Simulation:
             return f"only {tally.informative} pairs of paths paid anything" if is_flat else ""
         if is_flat:
             finding = f"the payoff was constant on all but {tally.informative} pairs of paths"
-        elif tally.largest_share > _LARGEST_SHARE:
+        elif tally.largest_share > max(_LARGEST_SHARE, _OUTLIER**2 / tally.pairs):
             finding = "a few paths account for much of the variance"
         else:
             return ""

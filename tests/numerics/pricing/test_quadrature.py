@@ -116,3 +116,11 @@ def test_a_payoff_that_is_rough_everywhere_has_not_converged(engine, one_scan):
 def test_a_payoff_that_outgrows_the_tails_has_not_converged(one_scan):
     with pytest.warns(RuntimeWarning, match="is more than"):
         price(Model(0, 0, 0.01, 0, 1), Payoff(1, lambda rate, _: np.exp(600 * rate)), 0.0)
+
+
+def test_monte_carlo_doubts_a_rare_tall_band_but_not_a_smooth_payoff():
+    for paths in (1000, 20_000):
+        assert price(MODEL, Payoff(2, np.sqrt, 5), 0.03, engine=MonteCarlo(paths)).converged
+    with_band = Payoff(2, lambda P: np.sqrt(P) + (abs(P - 0.9) < 1e-5), 5)
+    with pytest.warns(RuntimeWarning, match="a few paths account for"):
+        price(MODEL, with_band, 0.03, engine=MonteCarlo(20_000))
