@@ -151,6 +151,7 @@ def two_date_bermudan(rng, memory_sign=None):
 
 SHAPES = ("digital", "band", "spike", "two bands", "band on a digital", "band on a constant")
 VARIABLES = ("rate", "memory", "bond")
+NARROWEST = {"rate": 2e-3, "memory": 2e-3, "bond": 5e-5}  # deviations, as docs/price.md states
 
 
 def _shape(rng, name, width):

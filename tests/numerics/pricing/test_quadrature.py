@@ -2,15 +2,13 @@
 
 import numpy as np
 import pytest
-from pricing_cases import SHAPES, VARIABLES, black_box, box, log_uniform
+from pricing_cases import NARROWEST, SHAPES, VARIABLES, black_box, box, log_uniform
 from pricing_support import MODEL, Z
 from support import assert_within
 
 from memvasicek import PDE, Formula, Model, MonteCarlo, Payoff, price
 from memvasicek.numerics.pricing import quadrature
 
-# In standard deviations, as docs/price.md states them.
-NARROWEST = {"rate": 2e-3, "memory": 2e-3, "bond": 5e-5}
 
 
 @pytest.fixture
