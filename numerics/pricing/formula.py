@@ -14,9 +14,9 @@ from scipy.special import ndtr, roots_hermitenorm
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.evaluators.generated.numpy_evaluator import option_covariance
 from memvasicek.numerics.model import BaseModel
-from memvasicek.numerics.pricing import quadrature
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, Flows, total
 from memvasicek.numerics.pricing.dynamics import State
+from memvasicek.numerics.pricing.quadrature import means
 
 _REACH = 12.0  # standard deviations
 _EPS = 2.0**-52
@@ -90,9 +90,7 @@ def _function_of_bond(model: BaseModel, option: Exercise, state: State) -> Estim
 
     # A bond at its maturity is exactly 1.
     of_forward = rounding if maturity > option.date else 0.0
-    mean = quadrature.lognormal_mean(
-        of_price, bond / discount, spread, of_forward, _PAYOFF_TOLERANCE
-    )
+    mean = means.lognormal_mean(of_price, bond / discount, spread, of_forward, _PAYOFF_TOLERANCE)
     mean = mean._replace(error=mean.error + rounding * abs(mean.value))
     if not mean.doubt and not mean.meets(_PAYOFF_TOLERANCE):
         doubt = f"the payoff's integral is not resolved to {_PAYOFF_TOLERANCE:g} of its value"

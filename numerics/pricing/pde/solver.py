@@ -10,12 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from memvasicek.numerics.arrays import Array
-from memvasicek.numerics.pricing import quadrature
 from memvasicek.numerics.pricing.bonds import Portfolio, portfolios
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, total
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.pde.exercise import Induction
 from memvasicek.numerics.pricing.pde.frame import Frame, frames
+from memvasicek.numerics.pricing.quadrature import means
 
 _EPS = 2.0**-52
 _FINEST_LEVEL = 8
@@ -64,7 +64,7 @@ class Problem:
             # Today's state is given exactly. A later one has been through the transitions.
             is_random = frame.axes.any()
             rounding = is_random * self._rounding * (abs(frame.centre) + abs(frame.axes).sum(1))
-            mean = quadrature.state_mean(of_state, frame.centre, frame.axes, rounding, tolerance)
+            mean = means.state_mean(of_state, frame.centre, frame.axes, rounding, tolerance)
         else:
 
             def of_price(bond: Array) -> Array:
@@ -73,7 +73,7 @@ class Problem:
             (forward,), (loadings,) = frame._replace(log_discount=0.0).lognormals(bonds)
             rounding = self._rounding * bonds.exponents.any()  # a bond at its maturity is exactly 1
             spread = math.hypot(*loadings)
-            mean = quadrature.lognormal_mean(of_price, forward, spread, rounding, tolerance)
+            mean = means.lognormal_mean(of_price, forward, spread, rounding, tolerance)
         return mean._replace(error=mean.error + self._rounding * abs(mean.value)).times(discount)
 
     def solve(self, level: int) -> Array:

@@ -7,15 +7,14 @@ from pricing_support import MODEL, Z
 from support import assert_within
 
 from memvasicek import PDE, Formula, Model, MonteCarlo, Payoff, price
-from memvasicek.numerics.pricing import quadrature
-
+from memvasicek.numerics.pricing.quadrature import means
 
 
 @pytest.fixture
 def one_scan(monkeypatch):
     """Leave out the denser scans, which take most of the time of a payoff that stays in doubt."""
-    monkeypatch.setattr(quadrature, "_LINE_SCANS", quadrature._LINE_SCANS[:1])
-    monkeypatch.setattr(quadrature, "_PLANE_SCANS", quadrature._PLANE_SCANS[:1])
+    monkeypatch.setattr(means, "_LINE_SCANS", means._LINE_SCANS[:1])
+    monkeypatch.setattr(means, "_PLANE_SCANS", means._PLANE_SCANS[:1])
 
 
 def sampling_engines(variable):

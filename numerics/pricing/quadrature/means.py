@@ -1,12 +1,9 @@
 """The mean of a user's payoff under a normal law, when the payoff can only be sampled.
 
 The payoff may have kinks, jumps and narrow bands anywhere. So it is scanned densely, and then
-bisected wherever it is not smooth. No sample is dropped on the way. If the scan finds the payoff
-constant, or finds a feature that only one sample touches, a denser scan that contains it follows.
-If that does no better, the estimate carries a doubt.
-
-SciPy's adaptive rules start from a few dozen samples, and skip the ends of each piece, so they
-step over such features.
+bisected wherever it is not smooth. If the scan finds the payoff constant, or finds a feature that
+only one sample touches, a denser scan that contains it follows. If that does no better, the
+estimate carries a doubt.
 """
 
 import math
@@ -18,41 +15,13 @@ from numpy.typing import NDArray
 
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.pricing.contract import Estimate
+from memvasicek.numerics.pricing.quadrature.lines import Integrals, integrate
 
 # Each scan's intervals: on a line, and in the plane (across the lines, along each line).
 _LINE_SCANS = (2**19, 2**22)
 _PLANE_SCANS = ((2**8, 2**13), (2**9, 2**15))
 _LINE_REACH, _PLANE_REACH = 12.0, 8.0  # standard deviations
 _LINE_TOLERANCE = 1e-11
-_BLOCK = 2**15  # samples; short lines are sampled together up to about this many
-_SHORTEST_PIECE = 2.0**-48
-_FAINTEST = 1e-6  # the relative height of a lone sample that is not put down to rounding
-
-# On five evenly spaced samples: Boole's rule, and the gap between Simpson's on five and on three.
-# Three times that gap exceeds the error at a jump, wherever in the piece the jump lies.
-_BOOLE = np.array([7, 32, 12, 32, 7]) / 90
-_ROUGHNESS = 3 * np.array([1, -4, 6, -4, 1]) / 12
-
-_Integrand = Callable[[NDArray[np.intp], Array], Array]  # of a line's number, and a place on it
-
-
-class _Integrals(NamedTuple):
-    """For each line: the integral, its error, and what the scan saw."""
-
-    values: Array
-    errors: Array
-    ends: Array  # the size of the integrand at the two ends
-    variations: Array  # its total variation
-    lone_areas: Array  # the area under samples that stand apart from both their neighbours
-
-
-class _Pieces(NamedTuple):
-    """Pieces of the lines, all of one width, each with five evenly spaced samples."""
-
-    line: NDArray[np.intp]
-    left: Array
-    samples: Array
-    width: float
 
 
 class _Scan(NamedTuple):
@@ -92,7 +61,7 @@ def lognormal_mean(
     `rounding` is the relative error of P, which moves the payoff's jumps. `tolerance` is relative.
     """
     if spread == 0:
-        return known_payment(payoff, [forward], [rounding * forward])
+        return _known_payment(payoff, [forward], [rounding * forward])
     watched, reach = _Watched(payoff), _LINE_REACH + 2 * spread
 
     def integrand(_: NDArray[np.intp], place: Array) -> Array:
@@ -100,7 +69,7 @@ def lognormal_mean(
         return watched(forward * np.exp(spread * z - spread**2 / 2)) * _density(z)
 
     def scan(intervals: int) -> _Scan:
-        found = _integrate(integrand, 1, intervals, _LINE_TOLERANCE)
+        found = integrate(integrand, 1, intervals, _LINE_TOLERANCE)
         error = reach * found.errors + found.ends + found.variations * rounding / spread
         is_resolved = not found.lone_areas.any()
         return _Scan(reach * found.values[0], error[0], 2 * reach / intervals, is_resolved)
@@ -122,11 +91,11 @@ def state_mean(
     """
     deviations = np.linalg.norm(axes, axis=1)
     if not deviations.any():
-        return known_payment(payoff, list(centre), list(rounding))
+        return _known_payment(payoff, list(centre), list(rounding))
     watched, (along, across) = _Watched(payoff), _line_directions(axes)
     jitter = np.max(rounding[deviations > 0] / deviations[deviations > 0])
 
-    def on_lines(y: Array, intervals: int) -> _Integrals:
+    def on_lines(y: Array, intervals: int) -> Integrals:
         """The integrals along the chords of a disc, at the heights y."""
         half_lengths = np.sqrt(_PLANE_REACH**2 - y**2)
         # Staggered samples let some lines hit a band that is too thin for all of them to hit.
@@ -139,7 +108,7 @@ def state_mean(
             paid = watched(rates[line] + along[0] * x, memories[line] + along[1] * x)
             return paid * _density(x) * weights[line]
 
-        found = _integrate(integrand, len(y), intervals, max(tolerance * 1e-4, _LINE_TOLERANCE))
+        found = integrate(integrand, len(y), intervals, max(tolerance * 1e-4, _LINE_TOLERANCE))
         # Add the tails beyond the ends, and the jumps' movement, with distances in x.
         beyond = (found.ends + found.variations * jitter) / np.maximum(half_lengths, 1)
         return found._replace(errors=found.errors + beyond)
@@ -152,7 +121,7 @@ def state_mean(
             batches.append(on_lines(heights[-1], intervals[1]))
             return batches[-1].values
 
-        found = _integrate(integrand, 1, intervals[0], max(tolerance / 4, _LINE_TOLERANCE))
+        found = integrate(integrand, 1, intervals[0], max(tolerance / 4, _LINE_TOLERANCE))
         error = _PLANE_REACH * (found.errors[0] + 2 * batches[0].errors.mean())
         lone_areas = np.concatenate([batch.lone_areas for batch in batches])
         error += _missed_at_corners(
@@ -166,7 +135,7 @@ def state_mean(
     return _first_clear(map(scan, _PLANE_SCANS), watched, units, tolerance)
 
 
-def known_payment(
+def _known_payment(
     payoff: Callable[..., Array], arguments: list[float], rounding: list[float]
 ) -> Estimate:
     """The payoff where nothing is left to chance. Its error is what rounding could change."""
@@ -223,78 +192,3 @@ def _first_clear(
     widths = " or ".join(f"{scan.spacing * unit:.1g} in {name}" for name, unit in units.items())
     doubt = f"{finding}; a feature narrower than {widths}, or far out in the tails, can be missed"
     return estimate._replace(doubt=doubt)
-
-
-def _integrate(integrand: _Integrand, lines: int, intervals: int, tolerance: float) -> _Integrals:
-    """The integrals from -1 to 1 along some lines, to a tolerance relative to their mean size."""
-    found, pieces = _scan_lines(integrand, lines, intervals, tolerance)
-    values, errors = found.values, found.errors
-    budget = 2 * lines * intervals  # samples; more are wasted on a payoff that is rough everywhere
-    while True:
-        areas, roughness = _areas_and_roughness(pieces.samples, pieces.width)
-        mean_size = (np.abs(values).sum() + np.abs(areas).sum()) / lines
-        is_rough = roughness > tolerance * mean_size * 4 / intervals
-        budget -= 4 * int(is_rough.sum())
-        is_rough &= budget >= 0 and pieces.width > _SHORTEST_PIECE
-        values = values + np.bincount(pieces.line, areas * ~is_rough, lines)
-        errors = errors + np.bincount(pieces.line, roughness * ~is_rough, lines)
-        if not is_rough.any():
-            return found._replace(values=values, errors=errors)
-        pieces = _halves(integrand, pieces, is_rough)
-
-
-def _scan_lines(
-    integrand: _Integrand, lines: int, intervals: int, tolerance: float
-) -> tuple[_Integrals, _Pieces]:
-    """Sample every line evenly: the integrals over the smooth pieces, and the rough pieces."""
-    places, width = np.linspace(-1, 1, intervals + 1), 8 / intervals
-    smooth, rough = [], []
-    for block in np.array_split(np.arange(lines), min(lines, 1 + lines * intervals // _BLOCK)):
-        f = integrand(np.repeat(block, len(places)), np.tile(places, len(block)))
-        f = f.reshape(len(block), len(places))
-        samples = np.lib.stride_tricks.sliding_window_view(f, 5, axis=1)[:, ::4]
-        areas, roughness = _areas_and_roughness(samples, width)
-        is_rough = roughness > tolerance * np.abs(areas.mean(axis=1, keepdims=True))
-        row, piece = np.nonzero(is_rough)
-        rough.append((block[row], places[4 * piece], samples[is_rough]))
-        smooth.append(
-            _Integrals(
-                values=np.sum(areas * ~is_rough, axis=1),
-                errors=np.sum(roughness * ~is_rough, axis=1),
-                ends=np.abs(f[:, 0]) + np.abs(f[:, -1]),
-                variations=np.abs(np.diff(f)).sum(axis=1),
-                lone_areas=_lone_heights(f) * 2 / intervals,
-            )
-        )
-    line, left, samples = map(np.concatenate, zip(*rough, strict=True))
-    found = _Integrals(*map(np.concatenate, zip(*smooth, strict=True)))
-    return found, _Pieces(line, left, samples, width)
-
-
-def _areas_and_roughness(samples: Array, width: float) -> tuple[Array, Array]:
-    """The integral over each piece, and an estimate of its error."""
-    return width * (samples @ _BOOLE), width * np.abs(samples @ _ROUGHNESS)
-
-
-def _halves(integrand: _Integrand, pieces: _Pieces, chosen: NDArray[np.bool_]) -> _Pieces:
-    """Both halves of the chosen pieces. They keep the five samples, and add four between them."""
-    line, left, half = pieces.line[chosen], pieces.left[chosen], pieces.width / 2
-    between = left[:, None] + half * np.array([1, 3, 5, 7]) / 4
-    nine = np.empty((len(line), 9))
-    nine[:, ::2] = pieces.samples[chosen]
-    nine[:, 1::2] = integrand(np.repeat(line, 4), between.ravel()).reshape(-1, 4)
-    samples = np.concatenate([nine[:, :5], nine[:, 4:]])
-    return _Pieces(np.tile(line, 2), np.concatenate([left, left + half]), samples, half)
-
-
-def _lone_heights(f: Array) -> Array:
-    """For each row, the total height of the samples that stand apart from both their neighbours.
-
-    Around such a sample the second differences go like 1, -2, 1. At a jump they go like 1, -1, 0,
-    and at a kink or on a smooth stretch they keep their sign.
-    """
-    bends = np.diff(f, 2)
-    row, at = np.nonzero(np.abs(bends[:, 1:-1]) > _FAINTEST * np.abs(f).max(axis=1, keepdims=True))
-    before, here, after = (bends[row, at + step] for step in range(3))
-    is_lone = (before / here < -0.25) & (after / here < -0.25)
-    return np.bincount(row, np.abs(here) / 2 * is_lone, len(f)).astype(float)

@@ -1,0 +1,1 @@
+"""Integrals of a payoff that can only be sampled."""
