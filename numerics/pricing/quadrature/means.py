@@ -8,6 +8,8 @@ estimate carries a doubt.
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +22,8 @@ from memvasicek.numerics.pricing.quadrature.lines import Integrals, integrate
 # Each scan's intervals: on a line, and in the plane (across the lines, along each line).
 _LINE_SCANS = (2**19, 2**22)
 _PLANE_SCANS = ((2**8, 2**13), (2**9, 2**15))
-_LINE_REACH, _PLANE_REACH = 12.0, 8.0  # standard deviations
+# How far out the scans go, in standard deviations. The least is for a payoff that fails beyond it.
+_LINE_REACH, _PLANE_REACH, _LEAST_REACH = 12.0, 8.0, 6.0
 _LINE_TOLERANCE = 1e-11
 
 
@@ -62,20 +65,23 @@ def lognormal_mean(
     """
     if spread == 0:
         return _known_payment(payoff, [forward], [rounding * forward])
-    watched, reach = _Watched(payoff), _LINE_REACH + 2 * spread
 
-    def integrand(_: NDArray[np.intp], place: Array) -> Array:
-        z = reach * place
-        return watched(forward * np.exp(spread * z - spread**2 / 2)) * _density(z)
+    def scan(watched: _Watched, reach: float, intervals: int) -> _Scan:
+        def integrand(_: NDArray[np.intp], place: Array) -> Array:
+            z = reach * place
+            return watched(forward * np.exp(spread * z - spread**2 / 2)) * _density(z)
 
-    def scan(intervals: int) -> _Scan:
         found = integrate(integrand, 1, intervals, _LINE_TOLERANCE)
         error = reach * found.errors + found.ends + found.variations * rounding / spread
         is_resolved = not found.lone_areas.any()
         return _Scan(reach * found.values[0], error[0], 2 * reach / intervals, is_resolved)
 
-    units = {"the bond's price": forward * spread}
-    return _first_clear(map(scan, _LINE_SCANS), watched, units, tolerance)
+    def within(reach: float) -> Estimate:
+        watched = _Watched(payoff)
+        scans = (scan(watched, reach, intervals) for intervals in _LINE_SCANS)
+        return _first_clear(scans, watched, {"the bond's price": forward * spread}, tolerance)
+
+    return _as_far_as_defined(within, _LINE_REACH + 2 * spread)
 
 
 def state_mean(
@@ -92,47 +98,75 @@ def state_mean(
     deviations = np.linalg.norm(axes, axis=1)
     if not deviations.any():
         return _known_payment(payoff, list(centre), list(rounding))
-    watched, (along, across) = _Watched(payoff), _line_directions(axes)
     jitter = np.max(rounding[deviations > 0] / deviations[deviations > 0])
+    units = {"the rate": deviations[0], "the memory": deviations[1]}
 
-    def on_lines(y: Array, intervals: int) -> Integrals:
-        """The integrals along the chords of a disc, at the heights y."""
-        half_lengths = np.sqrt(_PLANE_REACH**2 - y**2)
-        # Staggered samples let some lines hit a band that is too thin for all of them to hit.
-        staggers = (y * 1e6 * math.e) % 1 * (2 * _PLANE_REACH / _PLANE_SCANS[0][1])
-        rates, memories = centre[:, None] + np.outer(across, y)
+    def within(reach: float) -> Estimate:
+        watched = _Watched(payoff)
+        disc = _Disc(watched, centre, *_line_directions(axes), reach, jitter, tolerance)
+        return _first_clear(starmap(disc.scan, _PLANE_SCANS), watched, units, tolerance)
+
+    return _as_far_as_defined(within, _PLANE_REACH)
+
+
+class _Disc(NamedTuple):
+    """The states centre + x along + y across, for standard normals (x, y) within a radius."""
+
+    payoff: _Watched
+    centre: Array
+    along: Array
+    across: Array
+    radius: float
+    jitter: float  # how far rounding may move a jump, in standard deviations
+    tolerance: float
+
+    def scan(self, across_lines: int, along_lines: int) -> _Scan:
+        """Integrate along the chords, then across them, from scans with so many intervals."""
+        heights, batches = [], []  # of every chord; the first batch is the scan's own
+
+        def chord_integrals(_: NDArray[np.intp], place: Array) -> Array:
+            heights.append(self.radius * place)
+            batches.append(self._chords(heights[-1], along_lines))
+            return batches[-1].values
+
+        found = integrate(
+            chord_integrals, 1, across_lines, max(self.tolerance / 4, _LINE_TOLERANCE)
+        )
+        diameter = 2 * self.radius
+        lone_areas = np.concatenate([batch.lone_areas for batch in batches])
+        error = self.radius * found.errors[0] + diameter * batches[0].errors.mean()
+        error += _missed_at_corners(np.concatenate(heights), lone_areas, diameter / across_lines)
+        is_resolved = not found.lone_areas.any() and not batches[0].lone_areas.any()
+        return _Scan(self.radius * found.values[0], error, diameter / along_lines, is_resolved)
+
+    def _chords(self, y: Array, intervals: int) -> Integrals:
+        """The integrals along the chords at the heights y."""
+        half_lengths = np.sqrt(self.radius**2 - y**2)
+        # Each chord's samples are shifted by a share of their spacing that is as good as random. So
+        # some chords hit a band that is too thin for all of them to hit.
+        shifts = (y * 1e6 * math.e) % 1 * (2 * self.radius / _PLANE_SCANS[0][1])
+        rates, memories = self.centre[:, None] + np.outer(self.across, y)
         weights = half_lengths * _density(y)
 
         def integrand(line: NDArray[np.intp], place: Array) -> Array:
-            x = half_lengths[line] * place + staggers[line]
-            paid = watched(rates[line] + along[0] * x, memories[line] + along[1] * x)
+            x = half_lengths[line] * place + shifts[line]
+            paid = self.payoff(rates[line] + self.along[0] * x, memories[line] + self.along[1] * x)
             return paid * _density(x) * weights[line]
 
-        found = integrate(integrand, len(y), intervals, max(tolerance * 1e-4, _LINE_TOLERANCE))
+        found = integrate(integrand, len(y), intervals, max(self.tolerance * 1e-4, _LINE_TOLERANCE))
         # Add the tails beyond the ends, and the jumps' movement, with distances in x.
-        beyond = (found.ends + found.variations * jitter) / np.maximum(half_lengths, 1)
-        return found._replace(errors=found.errors + beyond)
+        unseen = (found.ends + found.variations * self.jitter) / np.maximum(half_lengths, 1)
+        return found._replace(errors=found.errors + unseen)
 
-    def scan(intervals: tuple[int, int]) -> _Scan:
-        heights, batches = [], []  # of every line; the first batch is the scan's own
 
-        def integrand(_: NDArray[np.intp], place: Array) -> Array:
-            heights.append(_PLANE_REACH * place)
-            batches.append(on_lines(heights[-1], intervals[1]))
-            return batches[-1].values
+def _as_far_as_defined(mean_within: Callable[[float], Estimate], reach: float) -> Estimate:
+    """The mean within the reach, or within a shorter one if the payoff fails, as log(rate) may.
 
-        found = integrate(integrand, 1, intervals[0], max(tolerance / 4, _LINE_TOLERANCE))
-        error = _PLANE_REACH * (found.errors[0] + 2 * batches[0].errors.mean())
-        lone_areas = np.concatenate([batch.lone_areas for batch in batches])
-        error += _missed_at_corners(
-            np.concatenate(heights), lone_areas, 2 * _PLANE_REACH / intervals[0]
-        )
-        is_resolved = not found.lone_areas.any() and not batches[0].lone_areas.any()
-        spacing = 2 * _PLANE_REACH / intervals[1]
-        return _Scan(_PLANE_REACH * found.values[0], error, spacing, is_resolved)
-
-    units = {"the rate": deviations[0], "the memory": deviations[1]}
-    return _first_clear(map(scan, _PLANE_SCANS), watched, units, tolerance)
+    The error allows for the tails that are left out. A second failure is the user's to see.
+    """
+    with suppress(ValueError, ArithmeticError), np.errstate(all="ignore"):
+        return mean_within(reach)
+    return mean_within(_LEAST_REACH)
 
 
 def _known_payment(

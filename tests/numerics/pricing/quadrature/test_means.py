@@ -121,3 +121,15 @@ def test_monte_carlo_doubts_a_rare_tall_band_but_not_a_smooth_payoff():
     with_band = Payoff(2, lambda P: np.sqrt(P) + (abs(P - 0.9) < 1e-5), 5)
     with pytest.warns(RuntimeWarning, match="a few paths account for"):
         price(MODEL, with_band, 0.03, engine=MonteCarlo(20_000))
+
+
+def test_a_payoff_need_not_be_defined_far_out_in_the_tails():
+    model = Model(0, 0, 0.004, 0, 1)  # a year on, the rate is 7.5 deviations above 0
+    for root, plain, maturity in (
+        (lambda rate, _: np.sqrt(rate) ** 2, lambda rate, _: rate, None),
+        (lambda P: np.sqrt(1 - P) ** 2, lambda P: 1 - P, 2),
+    ):
+        found, exact = (price(model, Payoff(1, f, maturity), 0.03) for f in (root, plain))
+        assert_within(found.value, exact.value, found.error + exact.error)
+        with pytest.raises(ValueError, match="not a finite number"):
+            price(model, Payoff(1, root, maturity), 0.01)
