@@ -29,7 +29,8 @@ def _compare(
     solved = [example(inputs, **{varied: mark}).by_pde() for mark in marks]
     by_pde = np.array([estimate.value for estimate in solved])
     estimated_errors = [estimate.error for estimate in solved]
-    actual_errors = np.abs(by_pde - by_formula(marks))
+    # The two may agree to the last bit, and a logarithmic axis cannot show 0.
+    actual_errors = np.maximum(np.abs(by_pde - by_formula(marks)), np.spacing(by_pde) / 2)
     prices.plot(line, by_formula(line), color=BLUE, label="formula")
     prices.plot(marks, by_pde, "o", color=ORANGE, markerfacecolor="none", label="PDE (5.3)")
     errors.semilogy(marks, estimated_errors, "_", color=GREY, markersize=10, label="estimated")
@@ -44,7 +45,10 @@ def figure_1() -> Drawing:
     errors.set(xlabel="r(0)", ylabel="PDE error")
     prices.legend(frameon=False)
     errors.legend(frameon=False, ncols=2, loc="center")
-    caption = "Figure 1. Zero-coupon bond prices of Example 5.4, against r(0)."
+    caption = (
+        "Figure 1. Zero-coupon bond prices of Example 5.4, against r(0). An error of 0 is drawn at "
+        "half a unit in the last place."
+    )
     return Drawing("figure-1.svg", caption, as_svg(figure))
 
 
