@@ -195,7 +195,7 @@ class CapFloor:
                 if self.fixing is None:
                     raise DomainError(
                         "fixing",
-                        f"at t = {t} the rate for {start} to {end} is set: give it as fixing",
+                        f"at t = {t:g} the rate for {start:g} to {end:g} is set: give it as fixing",
                     )
                 flows.append((end, (end - start) * max(side * (self.fixing - self.strike), 0.0)))
         return Contract(tuple(flows), tuple(options))

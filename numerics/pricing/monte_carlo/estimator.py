@@ -52,7 +52,8 @@ class Simulation:
         self._policy = None
         if contract.is_bermudan:
             pilot = paths.sample(antithetic(generator(seed, _PILOT_STREAM), _PILOT_PAIRS))
-            self._policy = Policy(self._underlyings, list(pilot))
+            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                self._policy = Policy(self._underlyings, list(pilot))
 
     def _payments(self, batch: int, pairs: int) -> Iterator[tuple[Array, Array]]:
         """On each date, every path's payment and its discount factor."""
@@ -114,7 +115,7 @@ class Simulation:
         if not self._has_payoff:
             return f"only {tally.informative} pairs of paths paid anything" if is_flat else ""
         if is_flat:
-            finding = f"the payoff was constant on all but {tally.informative} pairs of paths"
+            finding = f"only {tally.informative} pairs of paths saw the payoff vary"
         elif tally.largest_share > max(_LARGEST_SHARE, _OUTLIER**2 / tally.pairs):
             finding = "a few paths account for much of the variance"
         else:

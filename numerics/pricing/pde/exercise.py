@@ -49,7 +49,7 @@ class Induction:
         ]
         # A bond's weight lies around its loadings, and waiting brings in that of every later bond.
         tilt = max(float(np.abs(date.loadings).max()) for date in self._dates)
-        self._half_width = _REACH + (tilt if tilt <= _MOST_TILT else _MOST_TILT)
+        self._half_width = _REACH + min(tilt, _MOST_TILT)
         self.doubt = "" if tilt <= _MOST_TILT else "the bond prices vary too widely for the grid"
 
     def _cutoff(self, index: int, level: int) -> float:

@@ -38,7 +38,10 @@ class Frame(NamedTuple):
         loadings = bonds.exponents[:, :2] @ self.axes
         at_centre = bonds.exponents @ (*self.centre, 1)
         logs = self.log_discount + at_centre + np.sum(loadings**2, axis=1) / 2
-        return bonds.amounts * np.exp(logs), loadings
+        values = bonds.amounts * np.exp(logs)
+        if not np.isfinite(values).all():
+            raise OverflowError("the pde engine overflowed: a bond is beyond a double's range")
+        return values, loadings
 
     def turned(self, angle: float) -> "Frame":
         """This frame with its first axis turned to the given angle."""

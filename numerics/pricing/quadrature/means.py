@@ -223,6 +223,8 @@ def _first_clear(
         finding = f"the payoff was {payoff.most:g} at every sample"
     else:
         finding = "the payoff has a feature that is too narrow for the samples"
-    widths = " or ".join(f"{scan.spacing * unit:.1g} in {name}" for name, unit in units.items())
+    widths = " or ".join(
+        f"{scan.spacing * unit:.1g} in {name}" for name, unit in units.items() if unit
+    )
     doubt = f"{finding}; a feature narrower than {widths}, or far out in the tails, can be missed"
     return estimate._replace(doubt=doubt)

@@ -161,3 +161,10 @@ def test_without_memory_q_changes_nothing(engine):
     bermudan = Swaption([1, 2, 3], 0.035, exercise=[1, 2])
     models = (Model(0.004, 0.1, 0.01, 0, q) for q in (1e-9, 0.1, 1, 1e9))
     assert len({price(model, bermudan, 0.03, engine=engine) for model in models}) == 1
+
+
+@pytest.mark.parametrize("engine", [PDE(), MonteCarlo(1000)], ids=lambda e: e.name)
+def test_a_price_beyond_a_double_is_refused(engine):
+    bermudan = Swaption([1, 4, 8], 0.04, "receiver", exercise=[1, 4])
+    with pytest.raises(OverflowError, match="beyond a double's range"):
+        price(Model(0, 0, 1000, 0.3, 0.2), bermudan, 0.03, engine=engine)

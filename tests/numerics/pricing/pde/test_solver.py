@@ -87,3 +87,11 @@ def test_a_bond_is_solved_however_widely_the_discount_factor_varies():
     model = Model(0, 0, 0.1, 0, 1)
     found = price(model, Bond(30), 0.03, engine=PDE())
     assert_within(found.value, model.bond_price(30, 0.03), found.error)
+
+
+@pytest.mark.parametrize("gap", [1e-8, 1 / 365])
+def test_exercise_dates_that_nearly_coincide(gap):
+    # Both dates enter the same swap, so the earlier is never the better.
+    dates = [5, 6, 7, 8]
+    found = price(MODEL, Swaption(dates, 0.035, exercise=[5 - gap, 5]), 0.03)
+    assert_within(found.value, price(MODEL, Swaption(dates, 0.035), 0.03).value, found.error)
