@@ -32,7 +32,7 @@ _SHARED_TEMPLATES = Path(__file__).with_name("templates")
 
 def _prefixed(text: str, mark: str) -> str:
     """The text with a comment mark before each line."""
-    return "\n".join((mark + line).rstrip() for line in text.strip().splitlines())
+    return "\n".join((mark + line).rstrip() for line in text.strip("\n").splitlines())
 
 
 @cache

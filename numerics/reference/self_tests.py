@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from memvasicek.numerics.domain import PARAMETERS
+from memvasicek.numerics.domain import PARAMETERS, side_of
 from memvasicek.numerics.quantities import GRADIENT_TOLERANCE, PUBLIC
 from memvasicek.numerics.reference import balls
 from memvasicek.numerics.reference.bounds import allowed_error
@@ -27,6 +27,11 @@ class Case(NamedTuple):
     kind: str
     expected: list[str]
     allowed: float
+
+    @property
+    def numbers(self) -> list[float]:
+        """The arguments, followed for an option by 1 if it is a call and -1 if it is a put."""
+        return [*self.arguments, side_of(self.kind)] if self.kind else self.arguments
 
     @property
     def doubles(self) -> list[float]:

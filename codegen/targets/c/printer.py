@@ -1,37 +1,54 @@
-"""The formats of C99."""
+"""The export to C99."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.scalar_source import BRACE_FORMATS, Language
+from memvasicek.codegen.printing import scalar_export, source
+from memvasicek.codegen.printing.scalar_source import Language
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.c import TARGET
 from memvasicek.derivations.stable.program import Routine
 
-C = Language(
+_C = Language(
     Syntax(
-        BRACE_FORMATS
-        | {name: f"{name}({{}})" for name in ("exp", "log", "sqrt")}
-        | {
-            "pi": "3.141592653589793",
+        {
+            "integer": "{}.0",
+            "fraction": "{}.0 / {}.0",
+            "field": "m->{}",
+            "Abs": "fabs({})",
+            "exp": "exp({})",
+            "log": "log({})",
+            "sqrt": "sqrt({})",
+            "if_less": "({} < {} ? {} : {})",
+            "nonnegative": "nonnegative({})",
             "table": "horner({table}, {terms}, {z})",
-            "series": "series({z}, {terms}, {count}, {nodes})",
         }
     ),
-    {
+    statements={
         "define": "const double {name} = {value};",
-        "declare": "double {name};",
-        "if": "if ({}) {{",
+        "declare": "double {names};",
+        "declare several": "double {names};",
+        "if": "if ({test}) {{",
+        # C++ has no literal for an array.
+        "long series": "const double {name}_nodes[] = {{{nodes}}};\n"
+        "const double {name} = series({name}_nodes, {count}, {terms}, {z});",
         "unpack": "double {names};\n{function}({arguments}, {addresses});",
+        "unused": "{name}",
+        "return": "return {value};",
+        "store": "*out_{name} = {value};",
     },
+    direct_formats={name: f"inline_{name}({{}})" for name in ("exp", "expm1", "log", "sqrt")},
 )
 
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
-    """The text of each exported file."""
-    return [C.render("c", "c.c.j2", routines), C.render("c", "c.h.j2", routines)]
+    """The text of the source file and of the header."""
+    contents = scalar_export.contents(routines, _C)
+    return [wrapped(source.render("c", name, **contents)) for name in ("c.c.j2", "c.h.j2")]
 
 
-def self_test(cases: Sequence[object]) -> str:
+def self_test(cases: Sequence[Any]) -> str:
     """The text of the self-test."""
-    return source.render("c", "test.c.j2", command=TARGET.command, cases=cases)
+    groups = scalar_export.by_function(cases)
+    return wrapped(source.render("c", "test.c.j2", command=TARGET.command, groups=groups))

@@ -1,40 +1,55 @@
-"""The formats of JavaScript."""
+"""The export to JavaScript, with type declarations."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.scalar_source import BRACE_FORMATS, Language
+from memvasicek.codegen.printing import scalar_export, source
+from memvasicek.codegen.printing.scalar_source import Language
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.javascript import TARGET
 from memvasicek.derivations.stable.program import Routine
 
-JAVASCRIPT = Language(
+_JAVASCRIPT = Language(
     Syntax(
-        BRACE_FORMATS
-        | {name: f"Math.{name}({{}})" for name in ("exp", "log", "sqrt")}
-        | {
-            "pi": "Math.PI",
-            "table": "horner({table}, {z})",
-            "series": "horner(series([{nodes}], {terms}), {z})",
+        {
+            "integer": "{}",
+            "fraction": "{} / {}",
+            "field": "m.{}",
+            "Abs": "Math.abs({})",
+            "exp": "Math.exp({})",
+            "log": "Math.log({})",
+            "sqrt": "Math.sqrt({})",
+            "if_less": "({} < {} ? {} : {})",
+            "nonnegative": "Math.max({}, 0)",
+            "table": "horner({table}, {terms}, {z})",
+            "series": "series([{nodes}], {terms}, {z})",
         }
     ),
-    {
+    statements={
         "define": "const {name} = {value};",
-        "declare": "let {name};",
-        "if": "if ({}) {{",
+        "declare": "let {names};",
+        "declare several": "let {names};",
+        "if": "if ({test}) {{",
         "unpack": "const [{names}] = {function}({arguments});",
+        "unused": "_{name}",
+        "return": "return {value};",
+        "return several": "return [{names}];",
     },
+    direct_formats={"expm1": "Math.expm1({})"},
+    sets_fields=False,
 )
 
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
-    """The text of each exported file."""
-    return [
-        JAVASCRIPT.render("javascript", "javascript.mjs.j2", routines),
-        JAVASCRIPT.render("javascript", "javascript.d.mts.j2", routines),
-    ]
+    """The text of the module and of its declarations."""
+    contents = scalar_export.contents(routines, _JAVASCRIPT)
+    templates = ("javascript.mjs.j2", "javascript.d.mts.j2")
+    return [wrapped(source.render("javascript", name, **contents)) for name in templates]
 
 
-def self_test(cases: Sequence[object]) -> str:
+def self_test(cases: Sequence[Any]) -> str:
     """The text of the self-test."""
-    return source.render("javascript", "test.mjs.j2", command=TARGET.command, cases=cases)
+    groups = scalar_export.by_function(cases)
+    text = source.render("javascript", "test.mjs.j2", command=TARGET.command, groups=groups)
+    return wrapped(text)

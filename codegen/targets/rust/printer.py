@@ -1,40 +1,55 @@
-"""The formats of Rust."""
+"""The export to Rust."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.scalar_source import BRACE_FORMATS, Language
+from memvasicek.codegen.printing import scalar_export, source
+from memvasicek.codegen.printing.scalar_source import Language
 from memvasicek.codegen.printing.syntax import Syntax
-from memvasicek.codegen.targets.rust import TARGET
+from memvasicek.codegen.printing.wrapping import wrapped
+from memvasicek.codegen.targets.rust import TARGET, layout
 from memvasicek.derivations.stable.program import Routine
 
-RUST = Language(
+_RUST = Language(
     Syntax(
-        BRACE_FORMATS
-        | {
-            "pi": "std::f64::consts::PI",
+        {
+            "integer": "{}.0",
+            "fraction": "{}.0 / {}.0",
+            "field": "m.{}",
+            "Abs": "f64::abs({})",
             "exp": "f64::exp({})",
             "log": "f64::ln({})",
             "sqrt": "f64::sqrt({})",
             "if_less": "if_less({}, {}, {}, {})",
+            "nonnegative": "nonnegative({})",
             "table": "horner(&{table}, {z})",
-            "series": "horner(&series::<{terms}>(&[{nodes}]), {z})",
+            "series": "series::<{terms}>({z}, &[{nodes}])",
         }
     ),
-    {
+    statements={
         "define": "let {name} = {value};",
-        "declare": "let {name}: f64;",
-        "if": "if {} {{",
-        "unpack": "let ({names}) = {function}({arguments});",
+        "declare": "let {names};",
+        "declare several": "let ({names});",
+        "if": "if {test} {{",
+        "long series": "let nodes = [{nodes}];\nlet {name} = series::<{terms}>({z}, &nodes);",
+        "unused": "_{name}",
+        "unpack": "let [{names}] = {function}({arguments});",
+        "return": "{value}",
+        "return several": "[{names}]",
     },
+    direct_formats={name: f"inline_{name}({{}})" for name in ("exp", "expm1")},
+    fits=layout.fits,
 )
 
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
-    """The text of each exported file."""
-    return [RUST.render("rust", "rust.rs.j2", routines)]
+    """The text of the module."""
+    text = source.render("rust", "rust.rs.j2", **scalar_export.contents(routines, _RUST))
+    return [wrapped(text, layout.laid_out)]
 
 
-def self_test(cases: Sequence[object]) -> str:
+def self_test(cases: Sequence[Any]) -> str:
     """The text of the self-test."""
-    return source.render("rust", "test.rs.j2", command=TARGET.command, cases=cases)
+    groups = scalar_export.by_function(cases)
+    text = source.render("rust", "test.rs.j2", command=TARGET.command, groups=groups)
+    return wrapped(text, layout.laid_out)

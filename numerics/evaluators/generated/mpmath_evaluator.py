@@ -7,9 +7,9 @@ A value is computed twice, to confirm it, unless the first time confirms a `gues
 Arguments outside the domain, or beyond 1e-5000 to 1e5000 in size, raise ValueError.
 
 The model is that of Inoue, Moriuchi and Nakamura, "A Vasicek-type short rate model with memory
-effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and p = 0 is Vasicek's
-model. Times are absolute, in years. The state at time t is the short rate and `memory`, which is
-exp(-(p + q) t) times the paper's u(t), and 0 at t = 0.
+effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and p = 0 is
+Vasicek's model. Times are absolute, in years. The state at time t is the short rate and
+`memory`, which is exp(-(p + q) t) times the paper's u(t), and 0 at t = 0.
 
 Domain: b >= 0, sigma >= 0, q > 0, p > -q, 0 <= t <= expiry <= maturity, strike > 0, all finite.
 Each boundary gives its limit.

@@ -27,6 +27,6 @@ def test_outside_the_domain_and_the_names(tmp_path, tool):
     printed = subprocess.check_output(
         node, cwd=tmp_path, text=True, env=os.environ | {"NO_COLOR": "1"}
     ).split()
-    assert printed == ["NaN", "NaN", "1", *sorted(FUNCTIONS)]
+    assert printed == ["NaN", "NaN", "1", "Model", *sorted(FUNCTIONS)]
     declarations = (tmp_path / "memvasicek_javascript.d.mts").read_text()
     assert all(f"export function {name}(a: number" in declarations for name in FUNCTIONS)
