@@ -5,7 +5,7 @@ once, on its own, along with the conditions of the calls that it makes.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -23,15 +23,19 @@ _KAPPA = sp.Symbol("kappa")  # the strike is exp(kappa), so that conditions on i
 
 @dataclass(frozen=True)
 class _Path:
+    """One way through a routine so far: what it assumes, what it has computed, what it owes."""
+
     assumptions: tuple[sp.Rel, ...]
     bindings: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
-    inlined: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # the values of plain steps
-    duties: tuple[Statement, ...] = ()
-    is_limit: bool = False
+    inlined: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # the bindings that are plain steps
+    duties: tuple[Statement, ...] = ()  # that its calls meet their callees' conditions
+    is_limit: bool = False  # whether it took a regime in which the meaning is only a limit
 
     def plain(self, f: sp.Expr) -> sp.Expr:
         """f in terms of the routine's arguments."""
-        return sp.expand_log(f.xreplace(self.inlined), force=True)
+        for name, value in reversed(self.inlined):
+            f = f.xreplace({name: value})
+        return sp.expand_log(f, force=True)
 
     def assuming(self, left: sp.Expr, relation: str, right: sp.Expr) -> Iterator["_Path"]:
         """The path with one more assumption, unless that is impossible."""
@@ -44,7 +48,7 @@ class _Path:
         yield replace(self, assumptions=assumptions)
 
     def binding(self, name: sp.Symbol, value: sp.Expr, inline: bool = False) -> "_Path":
-        inlined = self.inlined | {name: self.plain(value)} if inline else self.inlined
+        inlined = (*self.inlined, (name, value)) if inline else self.inlined
         return replace(self, bindings=(*self.bindings, (name, value)), inlined=inlined)
 
     def closed(self, f: sp.Expr) -> sp.Expr:
@@ -69,23 +73,24 @@ class _Path:
 
 
 def _call(path: _Path, step: Call) -> Iterator[_Path]:
+    """A call binds its targets to the callee's meanings, and owes the callee's conditions."""
     given = zip(step.routine.arguments, step.arguments, strict=True)
     by_clamping = [name >= 0 for name, value in given if value.func == program.nonnegative]
-    for path_, arguments in path.resolving(sp.Tuple(*step.arguments)):
+    for resolved, arguments in path.resolving(sp.Tuple(*step.arguments)):
         actual = dict(zip(step.routine.arguments, arguments, strict=True))
         if any(actual.get(name, name) != name for name in PARAMETERS):
             raise ValueError(f"{step.routine.name} must be given the model's own parameters")
         for rule in step.routine.requires:
-            margin = path_.plain((rule.gts - rule.lts).xreplace(actual))
+            margin = resolved.plain((rule.gts - rule.lts).xreplace(actual))
             relation = "<=" if "=" in rule.rel_op else "<"
-            if rule.xreplace(actual) not in path_.assumptions and rule not in by_clamping:
+            if rule.xreplace(actual) not in resolved.assumptions and rule not in by_clamping:
                 duty = Statement(
-                    sp.S.Zero, margin, path_.assumptions, DERIVED_DEFINITIONS, relation
+                    sp.S.Zero, margin, resolved.assumptions, DERIVED_DEFINITIONS, relation
                 )
-                path_ = replace(path_, duties=(*path_.duties, duty))
+                resolved = replace(resolved, duties=(*resolved.duties, duty))
         for target, meaning in zip(step.targets, step.routine.results.values(), strict=True):
-            path_ = path_.binding(target, meaning.xreplace(actual))
-        yield path_
+            resolved = resolved.binding(target, meaning.xreplace(actual))
+        yield resolved
 
 
 def _take(path: _Path, step: Step) -> Iterator[_Path]:
@@ -118,6 +123,7 @@ def _follow(path: _Path, steps: Sequence[Step]) -> Iterator[_Path]:
 
 
 def _starts(routine: Routine) -> list[_Path]:
+    """The paths to begin with: one, or for an option one for the call and one for the put."""
     start = _Path(routine.requires)
     if strike not in routine.arguments:
         return [start]
