@@ -7,7 +7,10 @@ import numpy as np
 import sympy as sp
 
 from memvasicek.derivations.direct.forms import DIRECT, preparation, self_contained
-from memvasicek.derivations.stable.program import Let, Polynomial
+from memvasicek.derivations.direct.gradient_forms import DIRECT_GRADIENTS
+from memvasicek.derivations.stable.program import Let, Polynomial, Regimes
+
+FORMS = DIRECT | DIRECT_GRADIENTS
 
 ON_ARRAYS = {
     "number": np.float64,
@@ -49,7 +52,11 @@ def value_of(f, values, functions):
 def run(routine, arguments, functions=ON_ARRAYS):
     """A straight-line routine's results, by name."""
     values = dict(zip(routine.arguments, arguments, strict=True))
+    steps = []
     for step in routine.steps:
+        # The one choice of regime is in Black's slopes, whose near side no direct form accepts.
+        steps += step.far if isinstance(step, Regimes) else [step]
+    for step in steps:
         if isinstance(step, Let):
             values[step.target] = value_of(sp.S(step.value), values, functions)
         elif isinstance(step, Polynomial):
@@ -70,13 +77,13 @@ def run_at(routine, point):
 
 def is_open(name, point):
     """Whether a model passes a direct form's gate."""
-    form = DIRECT[name]
+    form = FORMS[name]
     return run_at(preparation([form]), point)[form.gate.name] > 0
 
 
 def accepted(name, point):
     """Whether each row takes the direct form, and how far it is from the choice, relatively."""
-    found = run_at(self_contained(DIRECT[name].routine), point)
+    found = run_at(self_contained(FORMS[name].routine), point)
     error, allowed = found["error"], found["allowed"]
     with np.errstate(all="ignore"):
         distance = np.abs(error - allowed) / (np.abs(error) + np.abs(allowed))

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from memvasicek.derivations.direct import bond_forms, log_price_error, option_forms
-from memvasicek.derivations.direct.log_price_error import is_mild
+from memvasicek.derivations.direct.log_price_error import is_mild, may_be_mild
 from memvasicek.derivations.direct.prepared import MODEL, STEADY, in_range
 from memvasicek.derivations.stable.program import Call, Routine, Step, pruned, reads, with_callees
 
-__all__ = ["DIRECT", "MODEL", "DirectForm", "fields", "preparation", "self_contained"]
+__all__ = ["MODEL"]  # for the printers
 
 
 class DirectForm(NamedTuple):
@@ -34,12 +34,15 @@ DIRECT = {
     "bond_option": DirectForm(option_forms.bond_option, is_mild),
 }
 
-_PREPARATION = (*log_price_error.PREPARATION, *option_forms.PREPARATION)
+# For a gate that is costly to work out, a cheap one that is shut only where the gate is.
+SCREENS = {is_mild: may_be_mild}
+
+PREPARATION = (*log_price_error.PREPARATION, *option_forms.PREPARATION)
 
 
 def fields(routine: Routine) -> list[sp.Symbol]:
     """The fields of the prepared model that a routine's own steps read."""
-    return sorted(reads(routine.steps) - set(routine.arguments), key=str)
+    return sorted(reads(routine.steps) - {MODEL, *routine.arguments}, key=str)
 
 
 def preparation(forms: Iterable[DirectForm]) -> Routine:
@@ -51,21 +54,21 @@ def preparation(forms: Iterable[DirectForm]) -> Routine:
         "prepare",
         "The coefficients of the direct forms, and the weights in their error bounds.",
         STEADY,
-        pruned(_PREPARATION, wanted),
-        {step.target: step.target for step in _PREPARATION if step.target in wanted},
+        pruned(PREPARATION, wanted),
+        {step.target: step.target for step in PREPARATION if step.target in wanted},
     )
 
 
 @cache
 def self_contained(routine: Routine) -> Routine:
     """The routine with the parameters and t for its model, and its preparation among its steps."""
-    if MODEL not in routine.arguments:
-        return routine
 
     def unprepared(step: Step) -> Step:
         if isinstance(step, Call) and MODEL in step.arguments:
             return Call(step.targets, self_contained(step.routine), (*STEADY, *step.arguments[1:]))
         return step
 
-    steps = (*pruned(_PREPARATION, set(fields(routine))), *map(unprepared, routine.steps))
-    return replace(routine, arguments=(*STEADY, *routine.arguments[1:]), steps=steps)
+    steps = (*pruned(PREPARATION, set(fields(routine))), *map(unprepared, routine.steps))
+    if MODEL in routine.arguments:
+        return replace(routine, arguments=(*STEADY, *routine.arguments[1:]), steps=steps)
+    return routine if steps == routine.steps else replace(routine, steps=steps)

@@ -21,9 +21,9 @@ from memvasicek.derivations.direct.log_price import N, c_d, c_memory, d, g, lag,
 from memvasicek.derivations.direct.prepared import gap, in_range, per_b, per_hi, per_lo, rho
 from memvasicek.derivations.direct.rounding import EXPONENTIAL, tight
 from memvasicek.derivations.stable.bonds import k, log_price
-from memvasicek.derivations.stable.convolutions import lo
+from memvasicek.derivations.stable.convolutions import hi, lo
 from memvasicek.derivations.stable.program import Let, if_less
-from memvasicek.derivations.symbols import b, memory, rate
+from memvasicek.derivations.symbols import b, memory, q, rate, sigma
 
 BOUND = 31  # 16 eps is 32 units, and one is left for the products of errors
 BOND_ALLOWANCE = BOUND - EXPONENTIAL  # a bond's further 16 eps, less the error of its exp
@@ -152,7 +152,7 @@ def _coarse() -> tuple[list[Let], sp.Expr]:
 _FINE_STEPS, FINE_EXCESS = _fine()
 _COARSE_STEPS, COARSE_EXCESS = _coarse()
 
-spare, U_later, is_mild = sp.symbols("spare U_later is_mild")
+spare, U_later, may_be_mild, is_mild = sp.symbols("spare U_later may_be_mild is_mild")
 SPARE_IN_RATE = -spare * abs(rate) * form.minus_C
 
 _YEARS = 10  # a model whose bonds are likely to be refused before this is not worth trying
@@ -164,5 +164,7 @@ PREPARATION = (
     *_FINE_STEPS,
     Let(spare, if_less(b, k, _SPARE_IF_B_IS_LO, _SPARE)),
     Let(U_later, if_less(_YEARS * lo, 1, _YEARS * lo, 1)),
-    Let(is_mild, if_less(w_U * U_later, BOND_ALLOWANCE, in_range, 0)),
+    # This rules out b near 0 with no division: sigma q / (b k) is a long bond's volatility.
+    Let(may_be_mild, if_less(sigma * q, lo * hi, in_range, 0)),
+    Let(is_mild, if_less(w_U * U_later, BOND_ALLOWANCE, may_be_mild, 0)),
 )

@@ -130,12 +130,16 @@ bond_error, discount_error = sp.symbols("bond_error discount_error")
 variance_error, variance_allowed = sp.symbols("variance_error variance_allowed")
 spread_error, range_guard = sp.symbols("spread_error range_guard")
 
-bond_option = standing_in_for(
-    options.bond_option,
+BLACKS_ARGUMENTS = (
     Call((log_bond, bond_error), bond_forms.log_bond_price, (MODEL, maturity, rate, memory)),
     Call((log_discount, discount_error), bond_forms.log_bond_price, (MODEL, expiry, rate, memory)),
     Call((variance, variance_error, variance_allowed), option_variance, option_variance.arguments),
     Let(spread, sqrt(variance)),
+)
+
+bond_option = standing_in_for(
+    options.bond_option,
+    *BLACKS_ARGUMENTS,
     Call((value,), black, black.arguments),
     # Far out of the money the variance's relative error counts, so it must meet its own bound too.
     Let(spread_error, variance_error * (spread / 5 + sp.Rational(1, 90)) / variance),

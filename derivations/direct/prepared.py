@@ -32,6 +32,7 @@ A_BOUND = sp.Symbol("a_bound")  # the meaning of a result that is a bound, and s
 
 GAP = Let(gap, hi - lo)
 AHEAD = Let(ahead, if_less(b, k, 0, gap))  # b - lo
+GIVEN = (k, lo, hi, gap, ahead)  # whose errors `analysis` states, and does not derive
 COMMON = (
     Let(rho, lo / gap),
     Let(per_lo, 1 / lo),
@@ -72,7 +73,7 @@ _LEAST, _MOST = sp.Rational(1, 2**30), sp.Integer(2**30)
 rates_in_range = sp.Symbol("rates_in_range")
 GATES = (
     Let(rates_in_range, if_all_below((_LEAST, lo), (sp.Rational(1, 128), hi), (hi, _MOST))),
-    Let(in_range, if_all_below((_LEAST, q), (q, _MOST), (rho, _MOST), then=rates_in_range)),
+    Let(in_range, if_all_below((_LEAST, q), (q, _MOST), (lo, _MOST * gap), then=rates_in_range)),
 )
 
 

@@ -45,7 +45,7 @@ class Rounded:
 
 def tight(value: sp.Expr, sign: int, count: int = 0) -> Rounded:
     """A value with a relative error of `count` units. A sign of 0 means that it may have either."""
-    return Rounded(sign * value if sign else sp.Abs(value, evaluate=False), count, sign)
+    return Rounded(sign * value if sign else abs(value), count, sign)
 
 
 class Analysis:
@@ -157,10 +157,12 @@ class Analysis:
         return replace(divisor, size=size, extra=divisor.extra / f**2)
 
     def _exponential(self, f: sp.Expr) -> Rounded:
-        """On x <= 0, expm1 does not magnify the relative error of x. exp does, by |x|."""
+        """On x <= 0, expm1 does not magnify the relative error of x. exp turns an absolute error
+        into a relative one.
+        """
         x = self.of(f.args[0])
-        if x.sign != -1 or not x.is_tight or x.extra != 0:
-            raise ValueError(f"{f} needs an argument that is at most 0 and relatively accurate")
+        if x.extra != 0 or (f.func == expm1 and not (x.sign == -1 and x.is_tight)):
+            raise ValueError(f"{f} needs an argument whose error is relative")
         if f.func == expm1:
             return tight(f, -1, x.count + EXPONENTIAL)
         count = max(self.dilution * x.count, EXPONENTIAL)

@@ -83,7 +83,7 @@ def _linked(
     raise ValueError("a fitted polynomial's derivative has no error bound")
 
 
-class _Forward:
+class Forward:
     """Carries the derivatives in some directions through a list of steps."""
 
     def __init__(self, changes: dict[sp.Symbol, _Changes], reach: int = 0) -> None:
@@ -112,7 +112,7 @@ class _Forward:
 
     def _regimes(self, step: Regimes) -> Regimes:
         """Both regimes must set each derivative that either of them has."""
-        near, far = (_Forward(self.changes, step.reach) for _ in range(2))
+        near, far = (Forward(self.changes, step.reach) for _ in range(2))
         near_steps, far_steps = list(near.through(step.near)), list(far.through(step.far))
         for name in sorted(writes(step), key=str):
             for direction, known in self.changes.items():
@@ -130,7 +130,7 @@ class _Forward:
 
 
 def _forwards(routine: Routine, directions: Sequence[sp.Symbol]) -> list[Step]:
-    forward = _Forward({name: {name: sp.S.One} for name in directions})
+    forward = Forward({name: {name: sp.S.One} for name in directions})
     steps = list(forward.through(routine.steps))
     for result in routine.results:
         for direction, known in forward.changes.items():

@@ -6,7 +6,6 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1
 
 from memvasicek.derivations.black import spread
-from memvasicek.derivations.direct.bond_forms import zero_yield
 from memvasicek.derivations.direct.forms import MODEL, self_contained
 from memvasicek.derivations.direct.prepared import A_BOUND
 from memvasicek.derivations.stable.bonds import maturity
@@ -26,10 +25,10 @@ def without_bounds(routine: Routine) -> Routine:
     A gate is shut unless b > 0 and b != p + q. An option's error is not finite unless spread > 0,
     nor a yield's value unless maturity > t.
     """
-    accepted = [b > 0, sp.Ne(b, k)] if MODEL in routine.arguments else []
+    accepted = [b > 0, sp.Ne(b, k)] if {MODEL, b} & set(routine.arguments) else []
     if any(spread in writes(step) for step in routine.steps):
         accepted.append(spread > 0)
-    if routine is zero_yield:
+    if routine.name.startswith("direct_zero_yield"):
         accepted.append(maturity > t)
     whole = self_contained(routine)
     values = {name: meaning for name, meaning in whole.results.items() if meaning != A_BOUND}

@@ -11,12 +11,13 @@ import sympy as sp
 from hunting import models, rows
 from hypothesis import assume, given, target
 from hypothesis import strategies as st
-from interpreting import is_open, run, run_at
+from interpreting import FORMS, is_open, run, run_at
 from support import examples, log_uniform
 
 from memvasicek.derivations.direct import log_price_error
-from memvasicek.derivations.direct.forms import DIRECT, self_contained
+from memvasicek.derivations.direct.forms import self_contained
 from memvasicek.derivations.direct.log_price_error import BOND_ALLOWANCE
+from memvasicek.numerics.quantities import GRADIENT_TOLERANCE
 from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 UNIT = 2.0**-53
@@ -69,13 +70,13 @@ def on_tape(name, point, exponential_units=3):
         "Abs": lambda x: Taped(tape, abs(x.value)),
         "if_less": lambda x, y, then, otherwise: then if x.value < y.value else otherwise,
     }
-    routine = self_contained(DIRECT[name].routine)
+    routine = self_contained(FORMS[name].routine)
     return run(routine, [Taped(tape, point[x.name]) for x in routine.arguments], functions)
 
 
 def claimed_error(name, point):
     """The bound that a form computes, accepted or not, as an absolute error of its value."""
-    found = run_at(self_contained(DIRECT[name].routine), point)
+    found = run_at(self_contained(FORMS[name].routine), point)
     error, allowed = found["error"] * UNIT, found["allowed"] * UNIT
     if name == "bond_price":
         return allowed_error(name, point) + (error - BOND_ALLOWANCE * UNIT) * certified(name, point)
@@ -114,6 +115,18 @@ def test_a_worse_exponential_breaks_the_bound(name):
     assert worst < claimed_error(name, point) < worse
 
 
+@pytest.mark.parametrize("name", ["bond_price", "zero_yield", "forward_rate", "option_variance"])
+@examples(8)
+@given(point=points())
+def test_no_rounding_can_exceed_a_gradients_bound(name, point):
+    assume(is_open(f"{name}_gradient", point) and 1e-99 < certified("bond_price", point) < 1e99)
+    *slopes, error, allowed = on_tape(f"{name}_gradient", point).values()
+    largest = max(abs(slope.value) for slope in slopes)
+    assume(largest and allowed.value > 0)
+    worst = max(slope.worst_error() for slope in slopes)
+    assert worst <= GRADIENT_TOLERANCE * largest * error.value / allowed.value
+
+
 @examples(50)
 @given(log_uniform(1e-6, 1e3), log_uniform(1e-6, 1e6))
 def test_the_majorants(x, rho):
@@ -134,6 +147,6 @@ def test_ordinary_rows_are_accepted():
     point = {"a": 0.004, "b": 0.1, "sigma": 0.01, "p": 0.05, "q": 0.1, "t": 0.0, "memory": 0.0}
     point |= {"maturity": rng.uniform(0, 30, 1000), "rate": rng.uniform(0, 0.1, 1000), "side": 1}
     point |= {"expiry": point["maturity"] * rng.random(1000), "strike": 0.8}
-    for name, form in DIRECT.items():
+    for name, form in FORMS.items():
         found = run_at(self_contained(form.routine), point)
         assert is_open(name, point) and np.mean(found["error"] < found["allowed"]) > 0.98, name
