@@ -11,7 +11,7 @@ SOURCES := codegen derivations interface numerics proofs_check
 FILES := $(shell find $(SOURCES) -name __pycache__ -prune -o -type f ! -name '*.so' -print \
 	| LC_ALL=C sort | cksum | cut -d' ' -f1)
 BUILD_INPUTS := pyproject.toml setup.py .venv/pyvenv.cfg \
-	$(wildcard numerics/evaluators/native/* numerics/evaluators/generated/*.h)
+	$(shell find numerics/evaluators -name '*.[ch]')
 
 # Each target installs only what it needs, and these files record what is there: the package, the
 # package with its compiled extension, and (with a name appended) an extra of pyproject.toml.

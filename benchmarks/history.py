@@ -11,7 +11,7 @@ from memvasicek.cli.workers import executor_for
 from memvasicek.files.curves.maturities import name_of
 from memvasicek.files.curves.reader import Hints, read_curves
 from memvasicek.files.whole_files import write_text
-from memvasicek.numerics.evaluators.backend import cores
+from memvasicek.numerics.evaluators.threads import cores
 from memvasicek.numerics.fitting.diagnostics import count_by_kind, long_run_deviation
 from memvasicek.reporting.drawing import as_svg
 from memvasicek.reporting.fit_figures import history

@@ -18,7 +18,9 @@ def generated_files() -> dict[str, str]:
         "arb_evaluator.py": arb_target.module(),
         "mpmath_evaluator.py": mpmath_target.module(CERTIFIED),
         "numpy_evaluator.py": numpy_target.module(VALUES + GRADIENTS + AUXILIARY),
-        "kernels.h": vector_target.kernels(VALUES),
+        "constants.h": vector_target.constants(VALUES),
+        "value_kernels.h": vector_target.value_kernels(VALUES),
+        "gradient_kernels.h": vector_target.gradient_kernels(GRADIENTS),
     }
 
 

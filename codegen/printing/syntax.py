@@ -22,6 +22,7 @@ class Syntax:
 
         "integer"    a whole number
         "fraction"   a quotient of two whole numbers
+        "float"      a double; by default as Python prints it
         "pi"         the constant
         "sqrt"       a square root
         "power"      a base and a whole exponent; without it, powers are written as products
@@ -47,7 +48,7 @@ class Syntax:
         if f.is_Rational:
             return self.formats["fraction"].format(f.p, f.q)
         if f.is_Float:
-            return repr(float(f))
+            return self.formats.get("float", "{}").format(float(f))
         if f is sp.pi:
             return self.formats["pi"]
         if f.is_Add:

@@ -12,7 +12,7 @@ from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import executor_for
 from memvasicek.files.tables import as_json
 from memvasicek.files.whole_files import write_text
-from memvasicek.numerics.evaluators.backend import cores
+from memvasicek.numerics.evaluators.threads import cores
 
 _DEFAULT_FOLDER = Path("memvasicek-report")
 _MOST_DEFAULT_WORKERS = 4

@@ -1,33 +1,33 @@
 """The evaluator behind `Model`: the compiled extension if it was built, and otherwise NumPy.
 
-MEMVASICEK_BACKEND is numpy, compiled, or an instruction set; it is read on first use.
-MEMVASICEK_THREADS limits the threads for a large array; it is read on each call.
+MEMVASICEK_BACKEND is numpy, compiled, or an instruction set. It is read on first use.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from memvasicek.numerics.quantities import BOUNDS
+from memvasicek.numerics.evaluators import threads
+from memvasicek.numerics.quantities import BOUNDS, PUBLIC
 
-_PIECE = 1 << 16  # fewer elements than this do not repay waking a thread
-_MOST_THREADS = 256
+_SIDED = {record.routine for record in PUBLIC.values() if record.kind}
 
 
 class Kernel(NamedTuple):
-    """A quantity for arrays, and for single numbers. An option's last argument is +1 or -1.
+    """A quantity's evaluators. An option's last argument is +1 for a call or -1 for a put.
 
-    `arrays` gives the values, and whether all the arguments were certainly in the domain. `single`
-    takes the parameters as one tuple, and gives None whenever it has no answer.
+    `arrays` gives the values, and whether all the arguments were certainly in the domain.
+    `gradient` does the same for the seven derivatives. `single` takes numbers, with the parameters
+    as one tuple, and gives None whenever it has no answer.
     """
 
     backend: str
     arrays: Callable[..., tuple[Any, bool]]
+    gradient: Callable[..., tuple[Sequence[Any], bool]]
     single: Callable[..., float | None]
 
 
@@ -38,66 +38,58 @@ def _instruction_sets() -> dict[str, dict[str, tuple[Any, Any]]]:
         return {}
 
 
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _call_numpy(name: str, arrays: Sequence[Any], suffix: str = "") -> Any:
+    module = import_module("memvasicek.numerics.evaluators.generated.numpy_evaluator")
+    function = getattr(module, name + suffix)
+    if name in _SIDED:
+        return function(*arrays[:-1], kind="call" if arrays[-1] > 0 else "put")
+    return function(*arrays)
 
 
-def threads() -> int:
-    """How many threads a large array may use."""
-    setting = os.environ.get("MEMVASICEK_THREADS", "")
-    if not setting:
-        return min(cores(), 8)
-    if not (setting.isdecimal() and 1 <= int(setting) <= _MOST_THREADS):
-        raise ValueError(
-            f"MEMVASICEK_THREADS must be a whole number from 1 to {_MOST_THREADS}, not {setting!r}"
-        )
-    return int(setting)
+def _has_no_nan(values: Any) -> bool:
+    return not np.isnan(np.max(values, initial=0))
 
 
-def _fill(ufunc: Any, parts: Iterator[Sequence[Any]]) -> bool:
-    """Evaluate parts until none is left. The ufunc flags an element outside the domain."""
-    flags: list[str] = []
-    with np.errstate(invalid="call", call=lambda flag, _: flags.append(flag)):
-        for part in parts:
-            ufunc(*part)
-    return not flags
+def _numpy_values(name: str, *arrays: Any) -> tuple[Any, bool]:
+    values = _call_numpy(name, arrays)
+    return values, _has_no_nan(values)
 
 
-@cache
-def _pool() -> Any:
-    from concurrent.futures import ThreadPoolExecutor
-
-    return ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="memvasicek")
+def _numpy_gradient(name: str, *arrays: Any) -> tuple[Sequence[Any], bool]:
+    slopes = _call_numpy(name, arrays, "_gradient")
+    return slopes, _has_no_nan(slopes[0])
 
 
-if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
-    os.register_at_fork(after_in_child=_pool.cache_clear)
+def _compiled_values(ufunc: Any, *arrays: Any) -> tuple[Any, bool]:
+    (values,), is_valid = threads.evaluate(ufunc, *arrays)
+    return values, is_valid
 
 
-def _by_ufunc(ufunc: Any, *arrays: Any) -> tuple[Any, bool]:
-    """Threads take pieces of the longest axis as they become free. The ufunc releases the GIL."""
-    out = np.empty(np.broadcast(*arrays).shape)
-    count = min(threads(), out.size // _PIECE) if out.size >= 2 * _PIECE else 1
-    if count == 1:
-        return out, _fill(ufunc, iter([(*arrays, out)]))
-    axis, pieces = int(np.argmax(out.shape)), min(out.size // _PIECE, 4 * count)
-    operands = [*(np.broadcast_to(x, out.shape) if np.ndim(x) else x for x in arrays), out]
-    spans = pairwise(out.shape[axis] * i // pieces for i in range(pieces + 1))
-    indices = [(*[slice(None)] * axis, slice(*span)) for span in spans]
-    parts = iter([[x[index] if np.ndim(x) else x for x in operands] for index in indices])
-    helpers = [_pool().submit(_fill, ufunc, parts) for _ in range(count - 1)]
-    return out, all([_fill(ufunc, parts), *(each.cancel() or each.result() for each in helpers)])
+def _compiled_gradient(name: str, ufunc: Any, *arrays: Any) -> tuple[Sequence[Any], bool]:
+    """The direct form. NumPy's stable form does the rows that it refuses, which it leaves NaN."""
+    slopes, is_answered = threads.evaluate(ufunc, *arrays)
+    if is_answered:
+        return slopes, True
+    refused = np.isnan(slopes[0])
+    if refused.all():
+        return _numpy_gradient(name, *arrays)
+    index = np.nonzero(refused)
+    rows = (np.broadcast_to(x, refused.shape)[index] if np.ndim(x) else x for x in arrays)
+    redone, is_valid = _numpy_gradient(name, *rows)
+    for slope, values in zip(slopes, redone, strict=True):
+        slope[index] = values
+    return slopes, is_valid
 
 
-def _by_numpy(name: str, *arrays: Any) -> tuple[Any, bool]:
-    function = getattr(
-        import_module("memvasicek.numerics.evaluators.generated.numpy_evaluator"), name
-    )
-    if name == "bond_option":
-        function, arrays = partial(function, kind="call" if arrays[-1] > 0 else "put"), arrays[:-1]
-    out = function(*arrays)
-    return out, not np.isnan(np.max(out, initial=0))
+def _kernel(backend: str, name: str) -> Kernel:
+    gradient = partial(_numpy_gradient, name)
+    if backend == "numpy":
+        return Kernel(backend, partial(_numpy_values, name), gradient, lambda *_: None)
+    compiled = _instruction_sets()[backend]
+    if f"{name}_gradient" in compiled:
+        gradient = partial(_compiled_gradient, name, compiled[f"{name}_gradient"][0])
+    ufunc, single = compiled[name]
+    return Kernel(backend, partial(_compiled_values, ufunc), gradient, single)
 
 
 def available() -> list[str]:
@@ -105,26 +97,22 @@ def available() -> list[str]:
     return [*_instruction_sets(), "numpy"]
 
 
-def use(name: str) -> None:
+def use(backend: str) -> None:
     """Choose an available backend. "" is the best, and "compiled" the best compiled one."""
     choices = available()
-    name = choices[0] if not name or (name == "compiled" and choices[1:]) else name
-    if name not in choices:
+    if not backend or (backend == "compiled" and choices != ["numpy"]):
+        backend = choices[0]
+    if backend not in choices:
         raise ValueError(
-            f"MEMVASICEK_BACKEND = {name!r} is not available here: use {', '.join(choices)}"
+            f"MEMVASICEK_BACKEND = {backend!r} is not available here: use {', '.join(choices)}"
         )
-    for key in BOUNDS:
-        if name == "numpy":
-            KERNELS[key] = Kernel(name, partial(_by_numpy, key), lambda *_: None)
-        else:
-            ufunc, single = _instruction_sets()[name][key]
-            KERNELS[key] = Kernel(name, partial(_by_ufunc, ufunc), single)
+    KERNELS.update({name: _kernel(backend, name) for name in BOUNDS})
 
 
 def describe() -> str:
     """The backend in use."""
     name = KERNELS["bond_price"].backend
-    return name if name == "numpy" else f"compiled, {name}, threads: {threads()}"
+    return name if name == "numpy" else f"compiled, {name}, threads: {threads.threads()}"
 
 
 class _Kernels(dict[str, Kernel]):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from memvasicek.codegen.printing import source
+from memvasicek.derivations.direct.prepared import STEADY
 from memvasicek.derivations.stable.program import (
     Call,
     Let,
@@ -21,9 +22,6 @@ from memvasicek.derivations.stable.program import (
     if_less,
     writes,
 )
-from memvasicek.derivations.symbols import PARAMETERS, t
-
-STEADY = (*PARAMETERS, t)
 
 # horner(table, z), where a table is a constant one's name or is coefficients(terms, *nodes).
 horner, coefficients = sp.Function("horner"), sp.Function("coefficients")
@@ -35,9 +33,24 @@ class Flat:
 
     values: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     steady: set[sp.Symbol] = field(default_factory=lambda: set(STEADY))
+    stored: set[sp.Symbol] = field(default_factory=set)  # steady, and read by a later stage
     terms: dict[sp.Symbol, int] = field(default_factory=dict)  # the length of each table
     guards: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # needed only where this is <= 0
     _names: dict[sp.Expr, sp.Symbol] = field(default_factory=dict)
+
+    def split(self, results: Sequence[sp.Expr]) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+        """The values that some results need: those of the model, and those of each row."""
+        needed = self.needed_for(results)
+        return [x for x in needed if x in self.steady], [x for x in needed if x not in self.steady]
+
+    def keep(self, readers: Sequence[sp.Symbol], results: Sequence[sp.Expr] = ()) -> None:
+        """Store in the model what a stage reads of it: for these values, and these results."""
+        read = sp.Tuple(*results, *(self.values[name] for name in readers)).free_symbols
+        self.stored |= (read & self.steady & self.values.keys()) - set(readers)
+
+    def is_constant_table(self, name: sp.Symbol) -> bool:
+        """Whether a name is a table of coefficients that is known when the code is generated."""
+        return name in self.terms and name not in self.values
 
     def needed_for(self, results: Sequence[sp.Expr]) -> list[sp.Symbol]:
         """The values that the results depend on, in order."""
@@ -86,10 +99,12 @@ class Flat:
         return table
 
     def run(
-        self, routine: Routine, arguments: Sequence[sp.Expr], skipped: list[sp.Expr] | None
+        self, routine: Routine, arguments: Sequence[sp.Expr], skipped: list[sp.Expr] | None = None
     ) -> list[sp.Expr]:
-        """A routine's results. Given a list, costly regimes are skipped, and for each a margin
-        is added to the list that is at most 0 where the regime was needed.
+        """A routine's results.
+
+        If `skipped` is a list, costly regimes are left out. Each adds to the list a margin that is
+        at most 0 in the rows that needed it.
         """
         env = dict(zip(routine.arguments, arguments, strict=True))
         self._take(routine.steps, env, skipped)

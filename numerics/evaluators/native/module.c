@@ -1,4 +1,4 @@
-// The extension memvasicek.numerics.evaluators._compiled: each kernel as a NumPy ufunc, and for single numbers.
+// The extension `_compiled`: each kernel as a NumPy ufunc, and for single numbers.
 
 #define PY_SSIZE_T_CLEAN
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
@@ -13,12 +13,12 @@
 typedef struct {
     const kernel *kernel;
     void *cache;
-    char space[CACHE_BYTES + CACHE_ALIGNMENT];
+    char space[];
 } entry;
 
 static void loop(char **data, const npy_intp *count, const npy_intp *strides, void *self)
 {
-    // The "invalid" flag reports an element outside the domain, in this loop or an earlier one.
+    // The "invalid" flag reports a row that has no answer, in this loop or an earlier one.
     // Lanes that were blended away may have raised any flag.
     const int was_valid = !fetestexcept(FE_INVALID);
     const int is_valid = ((entry *)self)->kernel->loop(data, *count, (const ptrdiff_t *)strides);
@@ -34,7 +34,7 @@ static PyObject *single(PyObject *capsule, PyObject *const *given, Py_ssize_t co
     entry *self = PyCapsule_GetPointer(capsule, NULL);
     double values[MOST_ARGUMENTS];
     const Py_ssize_t fixed = count > 0 && PyTuple_Check(given[0]) ? PyTuple_GET_SIZE(given[0]) : 0;
-    if (fixed + count - 1 != self->kernel->arguments)
+    if (!self->kernel->single || fixed + count - 1 != self->kernel->arguments)
         Py_RETURN_NONE;
     for (int j = 0; j < self->kernel->arguments; j++) {
         PyObject *item = j < fixed ? PyTuple_GET_ITEM(given[0], j) : given[j - fixed + 1];
@@ -56,16 +56,15 @@ static PyObject *single(PyObject *capsule, PyObject *const *given, Py_ssize_t co
 
 static PyMethodDef single_method = {"single", (PyCFunction)(void (*)(void))single, METH_FASTCALL, NULL};
 static PyUFuncGenericFunction loops[] = {loop};
-static char types[MOST_ARGUMENTS + 1];
+static char types[MOST_ARGUMENTS + MOST_RESULTS];
 
-// Adds instruction_sets[name] = {kernel's name: (ufunc, single)}.
-static int add_set(PyObject *sets, const char *name, const kernel *const *kernels)
+// Adds functions[kernel's name] = (ufunc, single) for each of the kernels.
+static int add_kernels(PyObject *functions, const kernel *const *kernels)
 {
-    PyObject *functions = PyDict_New();
-    int status = functions ? PyDict_SetItemString(sets, name, functions) : -1;
+    int status = 0;
     for (; status == 0 && *kernels; kernels++) {
         // These live as long as the process, since a ufunc does not copy them.
-        entry *self = PyMem_RawCalloc(1, sizeof(entry));
+        entry *self = PyMem_RawCalloc(1, sizeof(entry) + CACHE_BYTES + CACHE_ALIGNMENT);
         void **data = PyMem_RawMalloc(sizeof(void *));
         if (!self || !data) {
             PyErr_NoMemory();
@@ -78,13 +77,26 @@ static int add_set(PyObject *sets, const char *name, const kernel *const *kernel
         PyObject *capsule = PyCapsule_New(self, NULL, NULL);
         PyObject *pair = !capsule ? NULL : Py_BuildValue(
             "NN",
-            PyUFunc_FromFuncAndData(loops, data, types, 1, self->kernel->arguments, 1, PyUFunc_None,
-                                    self->kernel->name, NULL, 0),
+            PyUFunc_FromFuncAndData(loops, data, types, 1, self->kernel->arguments,
+                                    self->kernel->results, PyUFunc_None, self->kernel->name, NULL, 0),
             PyCFunction_New(&single_method, capsule));
         status = pair ? PyDict_SetItemString(functions, self->kernel->name, pair) : -1;
         Py_XDECREF(capsule);
         Py_XDECREF(pair);
     }
+    return status;
+}
+
+// Adds instruction_sets[name], the dictionary of that set's functions.
+static int add_set(PyObject *sets, const char *name, const kernel *const *values,
+                   const kernel *const *gradients)
+{
+    PyObject *functions = PyDict_New();
+    int status = functions ? PyDict_SetItemString(sets, name, functions) : -1;
+    if (status == 0)
+        status = add_kernels(functions, values);
+    if (status == 0)
+        status = add_kernels(functions, gradients);
     Py_XDECREF(functions);
     return status;
 }
@@ -101,12 +113,12 @@ PyMODINIT_FUNC PyInit__compiled(void)
     // Those that this processor has, the widest first.
 #ifdef __x86_64__
     if (status == 0 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
-        status = add_set(sets, "avx512", avx512_kernels);
+        status = add_set(sets, "avx512", avx512_values, avx512_gradients);
     if (status == 0 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        status = add_set(sets, "avx2", avx2_kernels);
+        status = add_set(sets, "avx2", avx2_values, avx2_gradients);
 #endif
     if (status == 0)
-        status = add_set(sets, "baseline", baseline_kernels);
+        status = add_set(sets, "baseline", baseline_values, baseline_gradients);
     Py_XDECREF(sets);
     if (status != 0)
         Py_CLEAR(module);

@@ -9,7 +9,7 @@ import pytest
 from support import CASES, evaluate
 
 from memvasicek import Model
-from memvasicek.numerics.evaluators import backend
+from memvasicek.numerics.evaluators import backend, threads
 from memvasicek.numerics.evaluators.generated import numpy_evaluator
 from memvasicek.numerics.quantities import INPUTS, PUBLIC
 from memvasicek.numerics.reference.bounds import allowed_error, certified
@@ -111,4 +111,4 @@ def test_the_backend_is_chosen_by_the_environment(variable, value, expected):
 def test_a_bad_thread_setting_is_refused(monkeypatch):
     monkeypatch.setenv("MEMVASICEK_THREADS", "0")
     with pytest.raises(ValueError, match="MEMVASICEK_THREADS"):
-        backend.threads()
+        threads.threads()

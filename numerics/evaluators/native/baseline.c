@@ -1,2 +1,0 @@
-#define KERNELS baseline_kernels
-#include "../generated/kernels.h"

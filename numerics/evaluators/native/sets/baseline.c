@@ -1,0 +1,2 @@
+#define KERNELS baseline_values
+#include "../../generated/value_kernels.h"

@@ -1,0 +1,2 @@
+#define KERNELS baseline_gradients
+#include "../../generated/gradient_kernels.h"
