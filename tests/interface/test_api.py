@@ -13,11 +13,6 @@ from memvasicek import Fit, Model, fit, fit_many
 
 MATURITIES, YIELDS = [0.25, 1, 2, 5, 10, 20], [0.030, 0.032, 0.034, 0.038, 0.041, 0.043]
 INTERNAL_METHODS = ("contract", "estimate", "obstacle")  # between instruments and engines
-# The docstrings of these do not list their arguments.
-UNLISTED = re.compile(
-    r"Model(\.(?!load|simulate|memory_from_history)\w+)?"
-    r"|Bond|BondOption|CapFloor|Payoff|Swaption|PDE|MonteCarlo|Price|price"
-)
 
 
 def public_callables():
@@ -42,8 +37,6 @@ def undocumented(value):
 def test_a_docstring_gives_each_argument(name):
     value = dict(public_callables())[name]
     assert inspect.getdoc(value)
-    if UNLISTED.fullmatch(name) and undocumented(value):
-        pytest.skip("its docstring does not list its arguments")
     assert undocumented(value) == []
 
 
