@@ -47,6 +47,7 @@ reports: $(COMPILED) $(EXTRA)-reports
 
 bench: $(COMPILED) $(EXTRA)-bench
 	@cd benchmarks && ../$(BIN)/python -m evaluators.package
+	@cd benchmarks && PYTHONPATH=../tests ../$(BIN)/python -m evaluators.acceptance
 	@cd benchmarks && ../$(BIN)/python -m evaluators.compiled_exports
 	@$(BIN)/python benchmarks/proofs.py
 	@$(BIN)/python benchmarks/engines.py

@@ -22,7 +22,7 @@ from memvasicek.reporting.drawing import BLUE, GREEN, GREY, ORANGE, as_svg, pane
 
 Point = dict[str, float]
 
-PRINTED = printed.bond_price({})
+PRINTED = printed.bond_price()
 DRAWS = 40  # around each standard point
 BASE = {"a": 0.002, "b": 0.3, "sigma": 0.02, "p": 0.25, "q": 0.125, "maturity": 10.0}
 BASE |= {"rate": 0.03, "t": 0.0, "memory": 0.0}

@@ -4,9 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy as sp
-from scipy.special import ndtr
 
 from memvasicek.derivations.black import Phi
 from memvasicek.derivations.closed_forms import Branch
@@ -47,35 +45,12 @@ def formula(function: str) -> sp.Expr:
     return formulas[function].xreplace({S: expiry, T: maturity})
 
 
-def lambdified(
-    arguments: list[sp.Symbol], f: Any, fixed: Mapping[str, float]
-) -> Callable[..., Any]:
-    """f as a function of the parameters that are not fixed, and the arguments."""
-    free = [name for name in PARAMETERS if name.name not in fixed]
+def bond_price() -> Callable[..., Any]:
+    """Theorem 3.1 by lambdify, as a function of the parameters, the maturity and the rate."""
     function: Callable[..., Any] = sp.lambdify(
-        [*free, *arguments], f.subs(fixed), "numpy", cse=True
+        [*PARAMETERS, T, rate], sp.exp(log_price()), "numpy", cse=True
     )
     return function
-
-
-def bond_price(fixed: Mapping[str, float]) -> Callable[..., Any]:
-    """A function of the other parameters, the maturity and the rate."""
-    return lambdified([T, rate], sp.exp(log_price()), fixed)
-
-
-def call() -> Callable[..., Any]:
-    """Proposition 3.4, as a function of the parameters, expiry, maturity, strike and rate."""
-    variance = Sigma2.closed_form(Branch.GENERIC).subs(t, 0)
-    parts = lambdified([S, T, rate], sp.Tuple(log_price(), log_price().subs(T, S), variance), {})
-
-    def price(*arguments: Any) -> Any:
-        *others, strike, rate = arguments
-        log_bond, log_discount, variance = parts(*others, rate)
-        spread = np.sqrt(variance)
-        d = (log_bond - log_discount - np.log(strike)) / spread + spread / 2
-        return np.exp(log_bond) * ndtr(d) - strike * np.exp(log_discount) * ndtr(d - spread)
-
-    return price
 
 
 def by_quadrature(x: Mapping[str, str]) -> Any:

@@ -1,27 +1,29 @@
-"""The speed and memory of the double-precision evaluators."""
+"""The speed and memory of the package's own evaluators."""
 
 import os
 import subprocess
 import sys
-import tempfile
 import tracemalloc
-from collections.abc import Callable
-from functools import partial
-from importlib import import_module
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import printed
 import QuantLib as ql
+import sympy as sp
+from scipy.special import ndtr
 from timing import best_times, duration, heading, row, speedup
 
+from evaluators import c_rival, workloads
+from evaluators.workloads import ARGUMENTS, HARD, ORDINARY, ROWS, Parameters
 from memvasicek import Model
+from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators import backend
 
-ROWS = 1_000_000
 MODEL = Model(**printed.EXAMPLE)
-RNG = np.random.default_rng(0)
-MATURITY, RATE = RNG.uniform(0, 30, ROWS), RNG.uniform(0, 0.1, ROWS)
+
+Times = tuple[float, float]  # ours and the rival's, for one row
 
 
 def using(function: Callable[[], Any], threads: int, name: str = "") -> Callable[[], Any]:
@@ -35,89 +37,100 @@ def using(function: Callable[[], Any], threads: int, name: str = "") -> Callable
     return run
 
 
-def race(
-    rival: Callable[[], Any], entries: dict[str, tuple[Callable[[], Any], float | None]]
-) -> list[float]:
-    """Check that all agree with the rival, time them, and print a line for each."""
-    for function, _ in entries.values():
-        assert np.nanmedian(np.abs(function() - rival())) < 1e-12
-    theirs, *times = best_times(rival, *(function for function, _ in entries.values()))
-    for (work, (_, target)), ours in zip(entries.items(), times, strict=True):
-        speedup(work, ours, theirs, target)
-    return times
+@cache
+def _all_columns(model: str) -> workloads.Columns:
+    return workloads.columns((ORDINARY | HARD)[model])
 
 
-def bonds(exported: Any) -> None:
-    """A million prices from one model, and from a million models."""
-    ours = partial(MODEL.bond_price, MATURITY, RATE)
-    entries = {
-        "bonds, compiled, 2 threads": (using(ours, 2), 10),
-        "bonds, compiled, 1 thread": (using(ours, 1), 8),
-        **{
-            f"bonds, {name}, 1 thread": (using(ours, 1, name), None)
-            for name in backend.available()[1:-1]
-        },
-        "bonds, exported NumPy file": (
-            partial(exported.bond_price, *printed.EXAMPLE.values(), MATURITY, RATE),
-            1.5,
-        ),
-    }
-    baseline = printed.bond_price({})
-    times = race(partial(baseline, *printed.EXAMPLE.values(), MATURITY, RATE), entries)
-    folded = {
-        f"{work}, against numbers put in first": (entries[work][0], None)
-        for work in entries
-        if entries[work][1]
-    }
-    race(partial(printed.bond_price(printed.EXAMPLE), MATURITY, RATE), folded)
-    (one_pass,) = best_times(partial(np.exp, RATE))
-    for work, ours_time in (("compiled, 1 thread", times[1]), ("exported NumPy file", times[-1])):
-        row(
-            f"{work}, in passes of `np.exp`",
-            duration(ours_time),
-            duration(one_pass),
-            f"{ours_time / one_pass:.1f}",
-            "",
-            None,
-        )
-
-    parameters = [value * RNG.uniform(0.8, 1.25, ROWS) for value in printed.EXAMPLE.values()]
-    ours = partial(Model(*parameters).bond_price, MATURITY, RATE)
-    rival = partial(baseline, *parameters, MATURITY, RATE)
-    race(rival, {"bonds, own parameters in each row, 1 thread": (using(ours, 1), 4)})
+def columns(function: str, model: str) -> list[Any]:
+    """The function's arguments."""
+    return [_all_columns(model)[name] for name in ARGUMENTS[function]]
 
 
-def options() -> None:
-    """A million calls near the money."""
-    expiry = MATURITY * RNG.uniform(0.05, 0.95, ROWS)
-    strike = (
-        MODEL.bond_price(MATURITY, RATE)
-        / MODEL.bond_price(expiry, RATE)
-        * RNG.uniform(0.9, 1.1, ROWS)
+def race(ours: Callable[[], Any], rival: Callable[[], Any], model: str, rounds: int = 9) -> Times:
+    """Time both. On an ordinary model they must agree, except where the rival loses digits."""
+    with np.errstate(all="ignore"):
+        if model in ORDINARY and np.mean(np.abs(ours() - rival()) < 1e-9) < 0.99:
+            raise AssertionError(f"we disagree with the printed formula for {model}")
+        our_time, rival_time = best_times(ours, rival, rounds=rounds)
+    return our_time / ROWS, rival_time / ROWS
+
+
+def shared(function: str, model: str, threads: int = 1, name: str = "") -> Times:
+    """One model for all rows, against vectorised C."""
+    parameters, x = (ORDINARY | HARD)[model], columns(function, model)
+    ours = using(partial(getattr(Model(**parameters), function), *x), threads, name)
+    return race(ours, partial(c_rival.compiled(function), parameters, *x), model)
+
+
+@cache
+def _lambdified(function: str) -> Callable[..., Any]:
+    names = sp.symbols([*PARAMETERS, *ARGUMENTS[function]])
+    found: Callable[..., Any] = sp.lambdify(
+        names, printed.formula(function), [{"Phi": ndtr}, "numpy"], cse=True
     )
-    arguments = expiry, MATURITY, strike, RATE
-    ours = using(partial(MODEL.bond_option, *arguments), 1)
-    race(
-        partial(printed.call(), *printed.EXAMPLE.values(), *arguments),
-        {"options, compiled, 1 thread": (ours, 5)},
-    )
+    return found
+
+
+def by_row(function: str, model: str) -> Times:
+    """A model for each row, against lambdify."""
+    parameters, x = workloads.by_row((ORDINARY | HARD)[model]), columns(function, model)
+    ours = using(partial(getattr(Model(**parameters), function), *x), threads=1)
+    return race(ours, partial(_lambdified(function), *parameters.values(), *x), model, rounds=3)
+
+
+def gradient(function: str, model: str) -> Times:
+    """`sensitivities`, against the value. They do not take turns, which would slow the value."""
+    subject, x = Model(**(ORDINARY | HARD)[model]), columns(function, model)
+    calls = partial(subject.sensitivities, function, *x), partial(getattr(subject, function), *x)
+    rounds = 9 if model in ORDINARY else 2
+    ours, value = (best_times(using(call, threads=1), rounds=rounds)[0] / ROWS for call in calls)
+    return ours, value
+
+
+def worst(timed: Callable[[str], Times], models: Mapping[str, Parameters]) -> tuple[str, Times]:
+    """The model on which we compare worst, and its times."""
+    found = {model: timed(model) for model in models}
+    return max(found.items(), key=lambda item: item[1][0] / item[1][1])
+
+
+def table(timed: Callable[[str, str], Times], goals: Mapping[str, float]) -> None:
+    """For each function, a line for the worst ordinary model and one for the worst hard one."""
+    for function in ARGUMENTS:
+        model, times = worst(partial(timed, function), ORDINARY)
+        speedup(f"`{function}`, worst: {model}", *times, goals.get(function))
+        model, times = worst(partial(timed, function), HARD)
+        speedup(f"`{function}`, hard: {model}", *times)
+
+
+def other_backends() -> None:
+    """Bonds on two threads, and on the narrower instruction sets."""
+    for threads, name in [(2, ""), *((1, name) for name in backend.available()[1:-1])]:
+        model, times = worst(partial(shared, "bond_price", threads=threads, name=name), ORDINARY)
+        speedup(f"`bond_price`, {name or '2 threads'}, worst: {model}", *times)
+
+
+def gradients() -> None:
+    """The cost of seven derivatives, in values."""
+    for function in ARGUMENTS:
+        for kind, models in (("worst", ORDINARY), ("hard", HARD)):
+            model, (ours, value) = worst(partial(gradient, function), models)
+            goal, met = ("at most 4", ours <= 4 * value) if models is ORDINARY else ("", None)
+            cells = duration(ours), duration(value), f"{ours / value:.1f} values"
+            row(f"`{function}`, {kind}: {model}", *cells, goal, met)
 
 
 def single_calls() -> None:
-    """One price at a time, in each regime."""
+    """One price at a time."""
     backend.use("")
     vasicek = ql.Vasicek(0.025, 1.9, 0.12 / 1.9, 0.35)
-    for T in (1.0, 10.0):
-        calls = (
-            (lambda T=T: MODEL.bond_price(T, 0.025)),
-            (lambda T=T: vasicek.discountBond(0.0, T, 0.025)),
-        )
-        speedup(f"one bond, maturity {T:g}, against QuantLib", *best_times(*calls, calls=20_000), 1)
+    calls = (lambda: MODEL.bond_price(10.0, 0.025), lambda: vasicek.discountBond(0.0, 10.0, 0.025))
+    speedup("one bond, against QuantLib", *best_times(*calls, calls=20_000), 1)
 
 
 def scaling() -> None:
     """Ten million rows."""
-    maturity, rate = np.tile(MATURITY, 10), np.tile(RATE, 10)
+    maturity, rate = (np.tile(x, 10) for x in columns("bond_price", "Example 5.4"))
     for name in backend.available()[:: max(1, len(backend.available()) - 1)]:
         large, small = (
             using(partial(MODEL.bond_price, maturity[:n], rate[:n]), 1, name) for n in (None, ROWS)
@@ -162,13 +175,14 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    heading(f"Evaluators ({backend.available()[0]})")
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["-m", "memvasicek", "export", "numpy", "--only", "bond_price", "--out", folder]
-        subprocess.run([sys.executable, *command], check=True, capture_output=True)
-        sys.path.append(folder)
-        bonds(import_module("memvasicek_numpy"))
-    options()
+    heading(f"The package ({backend.available()[0]}), against the formula vectorised at -Ofast")
+    table(shared, dict.fromkeys(ARGUMENTS, 1.0) | {"bond_price": 1.8})
+    other_backends()
+    heading("The package with parameters by row, against lambdify")
+    table(by_row, {})
+    heading("The package's sensitivities, against its own values")
+    gradients()
+    heading("Single calls, long arrays and start-up")
     single_calls()
     scaling()
     start_up()

@@ -28,7 +28,7 @@ ORDINARY = {
     "b = 0.3, p < 0": _model(0.009, 0.3, 0.012, -0.1, 0.2),
 }
 
-# Here the printed formulas lose most of their digits.
+# Here the printed formulas lose most of their digits. Near b = 0 the stable forms take over.
 HARD = {
     "b = 1e-4": _model(0.0004, 1e-4, 0.005, 0.05, 0.1),
     "b = 1e-4, p + q = 2": _model(0.0004, 1e-4, 0.005, 0.5, 1.5),
@@ -49,9 +49,9 @@ def _uniform() -> NDArray[np.float64]:
     return np.random.default_rng(0).random((9, ROWS))
 
 
-def columns(parameters: Parameters) -> Columns:
+def columns(parameters: Parameters, rows: int = ROWS) -> Columns:
     """Maturities up to 30 years, rates up to 10%, and strikes within 10% of the forward price."""
-    uniform, model = _uniform(), Model(**parameters)
+    uniform, model = _uniform()[:, :rows], Model(**parameters)
     maturity, rate = 30 * uniform[0], 0.1 * uniform[1]
     expiry = maturity * (0.05 + 0.9 * uniform[2])
     forward = model.bond_price(maturity, rate) / model.bond_price(expiry, rate)
