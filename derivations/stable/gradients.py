@@ -6,13 +6,13 @@ other backwards, which is shorter.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
 import sympy as sp
 
-from memvasicek.derivations.stable import adjoints
+from memvasicek.derivations.stable import adjoints, bonds
 from memvasicek.derivations.stable.adjoints import Link, slope, slope_name
 from memvasicek.derivations.stable.black_formula import black, black_slopes
 from memvasicek.derivations.stable.catalogue import ROUTINES
@@ -28,7 +28,7 @@ from memvasicek.derivations.stable.program import (
     writes,
 )
 from memvasicek.derivations.stable.series import terms_needed
-from memvasicek.derivations.symbols import PARAMETERS, memory, rate
+from memvasicek.derivations.symbols import PARAMETERS, memory, rate, t, tau
 
 DIRECTIONS = (rate, memory, *PARAMETERS)
 
@@ -83,12 +83,32 @@ def _linked(
     raise ValueError("a fitted polynomial's derivative has no error bound")
 
 
+def _along(link: Link, changes: _Changes) -> sp.Expr:
+    """What a link adds to its target's derivative. A quotient's is read off its own value."""
+    above, below = sp.fraction(link.inner)
+    if link.partial == 1 and slope(below, changes) != 0:
+        return (slope(above, changes) - link.target * slope(below, changes)) / below
+    return link.partial * slope(link.inner, changes)
+
+
+def _shortest(terms: Sequence[sp.Expr]) -> sp.Expr:
+    """The sum of the terms, with their common factors taken out if that saves operations."""
+    total = sp.Add(*terms)
+    return min(total, sp.factor_terms(total), key=sp.count_ops)
+
+
 class Forward:
     """Carries the derivatives in some directions through a list of steps."""
 
-    def __init__(self, changes: dict[sp.Symbol, _Changes], reach: int = 0) -> None:
+    def __init__(
+        self,
+        changes: dict[sp.Symbol, _Changes],
+        reach: int = 0,
+        definitions: Mapping[sp.Symbol, sp.Expr] | None = None,
+    ) -> None:
         self.changes = {direction: dict(known) for direction, known in changes.items()}
         self.reach = reach
+        self.definitions = dict(definitions or {})  # of the plain values so far
 
     def through(self, steps: Sequence[Step]) -> Iterator[Step]:
         """The steps, each followed by those for its derivatives."""
@@ -99,12 +119,19 @@ class Forward:
             moving = set().union(*self.changes.values())
             own, links = _linked(step, moving, self.reach)
             yield from own
+            if isinstance(step, Let):
+                self.definitions[step.target] = step.value
+            if isinstance(step, Series):  # a node such as z rho is simpler as lo s
+                links = [link._replace(inner=self._written_out(link.inner)) for link in links]
             for target in dict.fromkeys(link.target for link in links):
                 yield from self._chain(target, [link for link in links if link.target == target])
 
+    def _written_out(self, f: sp.Expr) -> sp.Expr:
+        return sp.expand(f.xreplace(self.definitions))
+
     def _chain(self, name: sp.Symbol, links: Sequence[Link]) -> Iterator[Step]:
         for direction, known in self.changes.items():
-            total = sp.Add(*(link.partial * slope(link.inner, known) for link in links))
+            total = _shortest([_along(link, known) for link in links])
             if total != 0:
                 known[name] = total if total.is_Atom else slope_name(name, direction)
             if not total.is_Atom:
@@ -112,7 +139,7 @@ class Forward:
 
     def _regimes(self, step: Regimes) -> Regimes:
         """Both regimes must set each derivative that either of them has."""
-        near, far = (Forward(self.changes, step.reach) for _ in range(2))
+        near, far = (Forward(self.changes, step.reach, self.definitions) for _ in range(2))
         near_steps, far_steps = list(near.through(step.near)), list(far.through(step.far))
         for name in sorted(writes(step), key=str):
             for direction, known in self.changes.items():
@@ -151,6 +178,22 @@ def _backwards(routine: Routine, directions: Sequence[sp.Symbol]) -> list[Step]:
     return steps
 
 
+# A gradient needs fewer digits than a value, so these shorter routines serve it as well.
+_SIMPLER = {
+    bonds.log_bond_price: replace(
+        bonds.log_bond_price, steps=(*bonds.bond_terms.steps, *bonds.log_bond_price.steps[1:])
+    ),
+    bonds.zero_yield: replace(
+        bonds.zero_yield,
+        steps=(
+            Let(tau, bonds.maturity - t),
+            Call((bonds.log_price,), bonds.log_bond_price, bonds.log_bond_price.arguments),
+            Regimes(tau, 0, (Let(bonds.value, rate),), (Let(bonds.value, -bonds.log_price / tau),)),
+        ),
+    ),
+}
+
+
 def short_name(name: sp.Symbol) -> sp.Symbol:
     """The name of the derivative of a routine's only result in one of its values."""
     return sp.Symbol(f"by_{name}")
@@ -168,6 +211,7 @@ def slope_meanings(routine: Routine, directions: Sequence[sp.Symbol]) -> dict[sp
 @cache
 def with_partials(routine: Routine, directions: tuple[sp.Symbol, ...]) -> Routine:
     """The routine, returning also its derivatives in some arguments, where they are not 0."""
+    routine = _SIMPLER.get(routine, routine)
     has_regimes = any(isinstance(step, Regimes) for step in routine.steps)
     steps = (_forwards if has_regimes else _backwards)(routine, directions)
     computed = set().union(*map(writes, steps))

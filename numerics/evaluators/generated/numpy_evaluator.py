@@ -706,7 +706,7 @@ def _annuity_and_slopes(x: Real, s: Real) -> tuple[Real, Real]:
 
     def large_z() -> tuple[Real, ...]:
         L = 1 / x * (1 - np.exp(-z))
-        L_by_x = 1 / x * s * np.exp(-z) - 1 / (x * x) * (1 - np.exp(-z))
+        L_by_x = 1 / x * (s * np.exp(-z) - L)
         return (L, L_by_x)
 
     (L, L_by_x) = _regimes(z <= 1, small_z, (s, z), large_z)
@@ -731,7 +731,7 @@ def _filter_variance_and_slopes(p: Real, q: Real, t: Real) -> tuple[Real, Real, 
 def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
     """moments, with its slopes in lo, hi.
 
-    At most 1542 operations.
+    At most 1465 operations.
     """
     z = hi * s
     z_lo = lo * s
@@ -745,54 +745,52 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
 
     def small_z(hi: Real, lo: Real, s: Real, z: Real) -> tuple[Real, ...]:
         rho = lo / hi
-        rho_by_lo = 1 / hi
-        rho_by_hi = -lo / (hi * hi)
         sum_M = _horner(_series((-1, rho - 1, 0), 29), z)
         sum_M_0 = _horner(_series((-1, rho - 1, 0, -1), 29), z)
         sum_M_1 = _horner(_series((-1, rho - 1, 0, rho - 1), 30), z)
-        sum_M_by_lo = -rho_by_lo * sum_M_1 * z
-        sum_M_by_hi = s * sum_M_0 - sum_M_1 * (rho_by_hi * z + (rho - 1) * s)
+        sum_M_by_lo = -s * sum_M_1
+        sum_M_by_hi = s * (sum_M_0 + sum_M_1)
         sum_int_M = _horner(_series((-1, -1, rho - 1, 0), 29), z)
         sum_int_M_0 = _horner(_series((-1, -1, rho - 1, 0, -1), 29), z)
         sum_int_M_1 = _horner(_series((-1, -1, rho - 1, 0, rho - 1), 29), z)
-        sum_int_M_by_lo = -rho_by_lo * sum_int_M_1 * z
-        sum_int_M_by_hi = 2 * s * sum_int_M_0 - sum_int_M_1 * (rho_by_hi * z + (rho - 1) * s)
+        sum_int_M_by_lo = -s * sum_int_M_1
+        sum_int_M_by_hi = s * (2 * sum_int_M_0 + sum_int_M_1)
         sum_BB = _horner(_series((-1, 2 * rho - 1, rho, 1), 31), z)
         sum_BB_0 = _horner(_series((-1, 2 * rho - 1, rho, 1, -1), 31), z)
         sum_BB_1 = _horner(_series((-1, 2 * rho - 1, rho, 1, 2 * rho - 1), 31), z)
         sum_BB_2 = _horner(_series((-1, 2 * rho - 1, rho, 1, rho), 31), z)
         sum_BB_3 = _horner(_series((-1, 2 * rho - 1, rho, 1, 1), 31), z)
-        sum_BB_by_lo = -2 * rho_by_lo * sum_BB_1 * z - rho_by_lo * sum_BB_2 * z
-        sum_BB_by_hi = s * sum_BB_0 - s * sum_BB_3 - sum_BB_1 * (2 * rho_by_hi * z + (2 * rho - 1) * s) - sum_BB_2 * (rho * s + rho_by_hi * z)
+        sum_BB_by_lo = -s * (2 * sum_BB_1 + sum_BB_2)
+        sum_BB_by_hi = s * (sum_BB_0 + sum_BB_1 - sum_BB_3)
         sum_MM1 = _horner(_series((-1, -1, rho - 1, 0, rho, 1), 30), z)
         sum_MM1_0 = _horner(_series((-1, -1, rho - 1, 0, rho, 1, -1), 30), z)
         sum_MM1_1 = _horner(_series((-1, -1, rho - 1, 0, rho, 1, rho - 1), 30), z)
         sum_MM1_2 = _horner(_series((-1, -1, rho - 1, 0, rho, 1, rho), 30), z)
         sum_MM1_3 = _horner(_series((-1, -1, rho - 1, 0, rho, 1, 1), 30), z)
-        sum_MM1_by_lo = -rho_by_lo * sum_MM1_1 * z - rho_by_lo * sum_MM1_2 * z
-        sum_MM1_by_hi = 2 * s * sum_MM1_0 - s * sum_MM1_3 - sum_MM1_1 * (rho_by_hi * z + (rho - 1) * s) - sum_MM1_2 * (rho * s + rho_by_hi * z)
+        sum_MM1_by_lo = -s * (sum_MM1_1 + sum_MM1_2)
+        sum_MM1_by_hi = s * (2 * sum_MM1_0 + sum_MM1_1 - sum_MM1_3)
         sum_MM2 = _horner(_series((-1, -1, rho - 1, 2 * rho - 1, rho, 1), 31), z)
         sum_MM2_0 = _horner(_series((-1, -1, rho - 1, 2 * rho - 1, rho, 1, -1), 31), z)
         sum_MM2_1 = _horner(_series((-1, -1, rho - 1, 2 * rho - 1, rho, 1, rho - 1), 31), z)
         sum_MM2_2 = _horner(_series((-1, -1, rho - 1, 2 * rho - 1, rho, 1, 2 * rho - 1), 31), z)
         sum_MM2_3 = _horner(_series((-1, -1, rho - 1, 2 * rho - 1, rho, 1, rho), 31), z)
         sum_MM2_4 = _horner(_series((-1, -1, rho - 1, 2 * rho - 1, rho, 1, 1), 31), z)
-        sum_MM2_by_lo = -rho_by_lo * sum_MM2_1 * z - 2 * rho_by_lo * sum_MM2_2 * z - rho_by_lo * sum_MM2_3 * z
-        sum_MM2_by_hi = 2 * s * sum_MM2_0 - s * sum_MM2_4 - sum_MM2_1 * (rho_by_hi * z + (rho - 1) * s) - sum_MM2_2 * (2 * rho_by_hi * z + (2 * rho - 1) * s) - sum_MM2_3 * (rho * s + rho_by_hi * z)
+        sum_MM2_by_lo = -s * (sum_MM2_1 + 2 * sum_MM2_2 + sum_MM2_3)
+        sum_MM2_by_hi = s * (2 * sum_MM2_0 + sum_MM2_1 + sum_MM2_2 - sum_MM2_4)
         shift = s * s * np.exp(-z)
-        shift_by_hi = -s * s * s * np.exp(-z)
+        shift_by_hi = -s * shift
         M = shift * sum_M
         M_by_lo = shift * sum_M_by_lo
         M_by_hi = shift * sum_M_by_hi + shift_by_hi * sum_M
         int_M = s * shift * sum_int_M
         int_M_by_lo = s * shift * sum_int_M_by_lo
-        int_M_by_hi = s * shift * sum_int_M_by_hi + s * shift_by_hi * sum_int_M
+        int_M_by_hi = s * (shift * sum_int_M_by_hi + shift_by_hi * sum_int_M)
         int_BB = 2 * s * shift * sum_BB
         int_BB_by_lo = 2 * s * shift * sum_BB_by_lo
-        int_BB_by_hi = 2 * s * shift * sum_BB_by_hi + 2 * s * shift_by_hi * sum_BB
+        int_BB_by_hi = 2 * s * (shift * sum_BB_by_hi + shift_by_hi * sum_BB)
         int_MM = s * s * s * shift * (2 * sum_MM1 + 4 * sum_MM2)
         int_MM_by_lo = s * s * s * shift * (2 * sum_MM1_by_lo + 4 * sum_MM2_by_lo)
-        int_MM_by_hi = s * s * s * shift * (2 * sum_MM1_by_hi + 4 * sum_MM2_by_hi) + s * s * s * shift_by_hi * (2 * sum_MM1 + 4 * sum_MM2)
+        int_MM_by_hi = 2 * s * s * s * (shift * (sum_MM1_by_hi + 2 * sum_MM2_by_hi) + shift_by_hi * (sum_MM1 + 2 * sum_MM2))
         return (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM, int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo)
 
     def large_z() -> tuple[Real, ...]:
@@ -802,23 +800,23 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
             phi3_0 = _horner(_PHI3_0_COEFFICIENTS, z_lo)
             phi3_by_lo = -phi3_0 * s
             phi2 = 1 / 2 - phi3 * z_lo
-            phi2_by_lo = -phi3 * s - phi3_by_lo * z_lo
+            phi2_by_lo = -(phi3 * s + phi3_by_lo * z_lo)
             ss = s * s
             int_L = phi2 * ss
             int_L_by_lo = phi2_by_lo * ss
             L = s - lo * int_L
-            L_by_lo = -int_L - lo * int_L_by_lo
+            L_by_lo = -(int_L + lo * int_L_by_lo)
             int_LL = 1 / 2 * int_L * (L + s) - phi3 * s * ss
-            int_LL_by_lo = 1 / 2 * L_by_lo * int_L + int_L_by_lo * (1 / 2 * L + 1 / 2 * s) - phi3_by_lo * s * ss
+            int_LL_by_lo = 1 / 2 * L_by_lo * int_L + 1 / 2 * int_L_by_lo * (L + s) - phi3_by_lo * s * ss
             return (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo)
 
         def large_z_lo() -> tuple[Real, ...]:
             L = 1 / lo * (1 - e)
-            L_by_lo = -1 / lo * e_by_lo - 1 / (lo * lo) * (1 - e)
+            L_by_lo = 1 / lo * (-L - e_by_lo)
             int_L = 1 / lo * (s - L)
-            int_L_by_lo = -1 / lo * L_by_lo - 1 / (lo * lo) * (s - L)
+            int_L_by_lo = 1 / lo * (-L_by_lo - int_L)
             int_LL = 1 / lo * (int_L - 1 / 2 * L * L)
-            int_LL_by_lo = 1 / lo * (int_L_by_lo - L * L_by_lo) - 1 / (lo * lo) * (int_L - 1 / 2 * L * L)
+            int_LL_by_lo = 1 / lo * (int_L_by_lo - L * L_by_lo - int_LL)
             return (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo)
 
         (L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo) = _regimes(z_lo <= 2, small_z_lo, (lo, s, z_lo), large_z_lo)
@@ -827,33 +825,33 @@ def _moments_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, 
         hi_M_by_hi = -B_by_hi
         M = 1 / hi * hi_M
         M_by_lo = 1 / hi * hi_M_by_lo
-        M_by_hi = 1 / hi * hi_M_by_hi - 1 / (hi * hi) * hi_M
+        M_by_hi = 1 / hi * (hi_M_by_hi - M)
         int_M = 1 / hi * (int_L - M)
         int_M_by_lo = 1 / hi * (int_L_by_lo - M_by_lo)
-        int_M_by_hi = -1 / hi * M_by_hi - 1 / (hi * hi) * (int_L - M)
+        int_M_by_hi = 1 / hi * (-M_by_hi - int_M)
         mean = hi / 2 + lo / 2
         int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
-        int_2eB_by_lo = 1 / (2 * mean) * (L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
-        int_2eB_by_hi = 1 / (2 * mean) * e * (hi_M_by_hi - B_by_hi) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
+        int_2eB_by_lo = 1 / (2 * mean) * (L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B) - int_2eB)
+        int_2eB_by_hi = 1 / (2 * mean) * (e * (hi_M_by_hi - B_by_hi) - int_2eB)
         int_BB = 1 / (2 * hi) * (int_2eB - B * B)
         int_BB_by_lo = 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
-        int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi) - 1 / (hi * hi) * (1 / 2 * int_2eB - 1 / 2 * B * B)
+        int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi - 2 * int_BB)
         int_2LM = 1 / mean * (int_LL + int_M - L * M)
-        int_2LM_by_lo = 1 / mean * (int_LL_by_lo + int_M_by_lo - L * M_by_lo - L_by_lo * M) - 1 / (2 * mean * mean) * (int_LL + int_M - L * M)
-        int_2LM_by_hi = 1 / mean * (int_M_by_hi - L * M_by_hi) - 1 / (2 * mean * mean) * (int_LL + int_M - L * M)
+        int_2LM_by_lo = 1 / mean * (int_LL_by_lo + int_M_by_lo - L * M_by_lo - L_by_lo * M - 1 / 2 * int_2LM)
+        int_2LM_by_hi = 1 / mean * (int_M_by_hi - L * M_by_hi - 1 / 2 * int_2LM)
         int_MM = 1 / (2 * hi) * (int_2LM - M * M)
         int_MM_by_lo = 1 / (2 * hi) * (int_2LM_by_lo - 2 * M * M_by_lo)
-        int_MM_by_hi = 1 / (2 * hi) * (int_2LM_by_hi - 2 * M * M_by_hi) - 1 / (hi * hi) * (1 / 2 * int_2LM - 1 / 2 * M * M)
+        int_MM_by_hi = 1 / (2 * hi) * (int_2LM_by_hi - 2 * M * M_by_hi - 2 * int_MM)
         return (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM, int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo)
 
     (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM, int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo) = _regimes(z <= 3, small_z, (hi, lo, s, z), large_z)
     return B, M, int_M, int_BB, int_MM, B_by_lo, B_by_hi, M_by_lo, M_by_hi, int_M_by_lo, int_M_by_hi, int_BB_by_lo, int_BB_by_hi, int_MM_by_lo, int_MM_by_hi
 
 
-def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real, Real, Real, Real]:
-    """bond_terms, with its slopes in a, b, sigma, p, q, memory.
+def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real]:
+    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory.
 
-    At most 1792 operations.
+    At most 1715 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
@@ -865,50 +863,29 @@ def _bond_terms_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, matu
     half = sigma * sigma / 2
     weight = memory * p * sigma - a + half * (Pi * p * p + q) * M
     rest = M * weight + half * (int_BB + q * q * int_MM) - a * k * int_M
-    C_by_hi = B_in_hi + k * M_in_hi
-    C_by_lo = B_in_lo + k * M_in_lo
-    C_by_k = M + _where(b < k, 0, C_by_lo) + _where(b < k, C_by_hi, 0)
-    C_by_b = _where(b < k, 0, C_by_hi) + _where(b < k, C_by_lo, 0)
-    C_by_p = C_by_k
-    C_by_q = C_by_k
-    rest_by_half = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
-    rest_by_int_MM = half * q * q
-    rest_by_int_M = -a * k
-    rest_by_M = half * (Pi * p * p + q) * M + weight
-    rest_by_Pi = half * p * p * M * M
-    rest_by_hi = M_in_hi * rest_by_M + half * int_BB_in_hi + rest_by_int_MM * int_MM_in_hi + rest_by_int_M * int_M_in_hi
-    rest_by_lo = M_in_lo * rest_by_M + half * int_BB_in_lo + rest_by_int_MM * int_MM_in_lo + rest_by_int_M * int_M_in_lo
-    rest_by_k = _where(b < k, 0, rest_by_lo) + _where(b < k, rest_by_hi, 0) - a * int_M
-    rest_by_a = -M - k * int_M
-    rest_by_b = _where(b < k, 0, rest_by_hi) + _where(b < k, rest_by_lo, 0)
-    rest_by_sigma = memory * p * M + sigma * rest_by_half
-    rest_by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * rest_by_Pi + rest_by_k
-    rest_by_q = half * M * M + Pi_in_q * rest_by_Pi + 2 * half * q * int_MM + rest_by_k
-    rest_by_memory = p * sigma * M
-    return C, rest, C_by_b, C_by_p, C_by_q, rest_by_a, rest_by_b, rest_by_sigma, rest_by_p, rest_by_q, rest_by_memory
-
-
-def _log_bond_price_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real, Real]:
-    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory.
-
-    At most 1801 operations.
-    """
-    C, rest, C_in_b, C_in_p, C_in_q, rest_in_a, rest_in_b, rest_in_sigma, rest_in_p, rest_in_q, rest_in_memory = _bond_terms_and_slopes(a, b, sigma, p, q, maturity, t, memory)
     value = rest - C * rate
-    value_by_a = rest_in_a
-    value_by_b = rest_in_b - C_in_b * rate
-    value_by_sigma = rest_in_sigma
-    value_by_p = rest_in_p - C_in_p * rate
-    value_by_q = rest_in_q - C_in_q * rate
+    by_half = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
+    by_int_MM = half * q * q
+    by_int_M = -a * k
+    by_M = half * (Pi * p * p + q) * M + weight - k * rate
+    by_Pi = half * p * p * M * M
+    by_hi = M_in_hi * by_M + by_int_M * int_M_in_hi + by_int_MM * int_MM_in_hi + half * int_BB_in_hi - B_in_hi * rate
+    by_lo = M_in_lo * by_M + by_int_M * int_M_in_lo + by_int_MM * int_MM_in_lo + half * int_BB_in_lo - B_in_lo * rate
+    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0) - M * rate - a * int_M
+    value_by_a = -M - k * int_M
+    value_by_b = _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0)
+    value_by_sigma = memory * p * M + sigma * by_half
+    value_by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * by_Pi + by_k
+    value_by_q = half * M * M + Pi_in_q * by_Pi + by_k + 2 * half * q * int_MM
     value_by_rate = -C
-    value_by_memory = rest_in_memory
+    value_by_memory = p * sigma * M
     return value, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q, value_by_rate, value_by_memory
 
 
 def _bond_price_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_price in the rate, the memory and the parameters.
 
-    At most 1809 operations.
+    At most 1723 operations.
     """
     log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p, log_price_in_q, log_price_in_rate, log_price_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     value = np.exp(log_price)
@@ -925,43 +902,39 @@ def _bond_price_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturi
 def _zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of zero_yield in the rate, the memory and the parameters.
 
-    At most 1813 operations.
+    At most 1731 operations.
     """
     tau = maturity - t
-    C, rest, C_in_b, C_in_p, C_in_q, rest_in_a, rest_in_b, rest_in_sigma, rest_in_p, rest_in_q, rest_in_memory = _bond_terms_and_slopes(a, b, sigma, p, q, maturity, t, memory)
+    log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p, log_price_in_q, log_price_in_rate, log_price_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
 
-    def small_tau(b: Real, memory: Real, p: Real, rate: Real, sigma: Real, tau: Real) -> tuple[Real, ...]:
-        value_by_a = 1 / 2 * tau
-        value_by_b = -1 / 2 * rate * tau
-        value_by_sigma = -memory * p / 2 * tau
-        value_by_p = -memory * sigma / 2 * tau
-        value_by_rate = 1 - b / 2 * tau
-        value_by_memory = -p * sigma / 2 * tau
+    def small_tau() -> tuple[Real, ...]:
+        value_by_a = 0
+        value_by_b = 0
+        value_by_sigma = 0
+        value_by_p = 0
         value_by_q = 0
+        value_by_rate = 1
+        value_by_memory = 0
         return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma)
 
     def large_tau() -> tuple[Real, ...]:
-        weight = C / tau
-        weight_by_b = C_in_b / tau
-        weight_by_p = C_in_p / tau
-        weight_by_q = C_in_q / tau
-        value_by_a = -rest_in_a / tau
-        value_by_b = rate * weight_by_b - rest_in_b / tau
-        value_by_sigma = -rest_in_sigma / tau
-        value_by_p = rate * weight_by_p - rest_in_p / tau
-        value_by_q = rate * weight_by_q - rest_in_q / tau
-        value_by_memory = -rest_in_memory / tau
-        value_by_rate = weight
-        return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, +value_by_rate, value_by_sigma)
+        value_by_a = -log_price_in_a / tau
+        value_by_b = -log_price_in_b / tau
+        value_by_sigma = -log_price_in_sigma / tau
+        value_by_p = -log_price_in_p / tau
+        value_by_q = -log_price_in_q / tau
+        value_by_rate = -log_price_in_rate / tau
+        value_by_memory = -log_price_in_memory / tau
+        return (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma)
 
-    (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma) = _regimes(tau <= 0, small_tau, (b, memory, p, rate, sigma, tau), large_tau)
+    (value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate, value_by_sigma) = _regimes(tau <= 0, small_tau, (), large_tau)
     return value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
 def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real]:
     """pair, with its slopes in lo, hi.
 
-    At most 284 operations.
+    At most 281 operations.
     """
     z = hi * s
     z_lo = lo * s
@@ -978,17 +951,17 @@ def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Rea
         sum_M_0 = _horner(_series((-z, z_lo - z, 0, -z), 29), 1)
         sum_M_1 = _horner(_series((-z, z_lo - z, 0, z_lo - z), 30), 1)
         sum_M_by_lo = -s * sum_M_1
-        sum_M_by_hi = s * sum_M_0 + s * sum_M_1
+        sum_M_by_hi = s * (sum_M_0 + sum_M_1)
         M = s * s * sum_M * np.exp(-z)
         M_by_lo = s * s * sum_M_by_lo * np.exp(-z)
-        M_by_hi = s * s * sum_M_by_hi * np.exp(-z) - s * s * s * sum_M * np.exp(-z)
+        M_by_hi = s * (s * sum_M_by_hi - M * np.exp(z)) * np.exp(-z)
         return (M, M_by_hi, M_by_lo)
 
     def large_z() -> tuple[Real, ...]:
         L, L_in_x = _annuity_and_slopes(lo, s)
         M = 1 / hi * (L - B)
         M_by_lo = 1 / hi * (L_in_x - B_by_lo)
-        M_by_hi = -1 / hi * B_by_hi - 1 / (hi * hi) * (L - B)
+        M_by_hi = 1 / hi * (-B_by_hi - M)
         return (M, M_by_hi, M_by_lo)
 
     (M, M_by_hi, M_by_lo) = _regimes(z <= 3, small_z, (s, z, z_lo), large_z)
@@ -998,7 +971,7 @@ def _pair_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Rea
 def _forward_rate_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, rate: Real, t: Real, memory: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of forward_rate in the rate, the memory and the parameters.
 
-    At most 508 operations.
+    At most 505 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
@@ -1029,7 +1002,7 @@ def _forward_rate_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, matu
 def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, Real, Real, Real]:
     """square, with its slopes in lo, hi.
 
-    At most 440 operations.
+    At most 416 operations.
     """
     z = hi * s
     z_lo = lo * s
@@ -1043,20 +1016,18 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
 
     def small_z(hi: Real, lo: Real, s: Real, z: Real) -> tuple[Real, ...]:
         rho = lo / hi
-        rho_by_lo = 1 / hi
-        rho_by_hi = -lo / (hi * hi)
         sum_BB = _horner(_series((-1, 2 * rho - 1, rho, 1), 31), z)
         sum_BB_0 = _horner(_series((-1, 2 * rho - 1, rho, 1, -1), 31), z)
         sum_BB_1 = _horner(_series((-1, 2 * rho - 1, rho, 1, 2 * rho - 1), 31), z)
         sum_BB_2 = _horner(_series((-1, 2 * rho - 1, rho, 1, rho), 31), z)
         sum_BB_3 = _horner(_series((-1, 2 * rho - 1, rho, 1, 1), 31), z)
-        sum_BB_by_lo = -2 * rho_by_lo * sum_BB_1 * z - rho_by_lo * sum_BB_2 * z
-        sum_BB_by_hi = s * sum_BB_0 - s * sum_BB_3 - sum_BB_1 * (2 * rho_by_hi * z + (2 * rho - 1) * s) - sum_BB_2 * (rho * s + rho_by_hi * z)
+        sum_BB_by_lo = -s * (2 * sum_BB_1 + sum_BB_2)
+        sum_BB_by_hi = s * (sum_BB_0 + sum_BB_1 - sum_BB_3)
         shift = s * s * np.exp(-z)
-        shift_by_hi = -s * s * s * np.exp(-z)
+        shift_by_hi = -s * shift
         int_BB = 2 * s * shift * sum_BB
         int_BB_by_lo = 2 * s * shift * sum_BB_by_lo
-        int_BB_by_hi = 2 * s * shift * sum_BB_by_hi + 2 * s * shift_by_hi * sum_BB
+        int_BB_by_hi = 2 * s * (shift * sum_BB_by_hi + shift_by_hi * sum_BB)
         return (int_BB, int_BB_by_hi, int_BB_by_lo)
 
     def large_z() -> tuple[Real, ...]:
@@ -1066,17 +1037,17 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
             phi3_0 = _horner(_PHI3_0_COEFFICIENTS, z_lo)
             phi3_by_lo = -phi3_0 * s
             phi2 = 1 / 2 - phi3 * z_lo
-            phi2_by_lo = -phi3 * s - phi3_by_lo * z_lo
+            phi2_by_lo = -(phi3 * s + phi3_by_lo * z_lo)
             ss = s * s
             int_L = phi2 * ss
             int_L_by_lo = phi2_by_lo * ss
             L = s - lo * int_L
-            L_by_lo = -int_L - lo * int_L_by_lo
+            L_by_lo = -(int_L + lo * int_L_by_lo)
             return (L, L_by_lo)
 
         def large_z_lo() -> tuple[Real, ...]:
             L = 1 / lo * (1 - e)
-            L_by_lo = -1 / lo * e_by_lo - 1 / (lo * lo) * (1 - e)
+            L_by_lo = 1 / lo * (-L - e_by_lo)
             return (L, L_by_lo)
 
         (L, L_by_lo) = _regimes(z_lo <= 2, small_z_lo, (lo, s, z_lo), large_z_lo)
@@ -1085,11 +1056,11 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
         hi_M_by_hi = -B_by_hi
         mean = hi / 2 + lo / 2
         int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
-        int_2eB_by_lo = 1 / (2 * mean) * (L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
-        int_2eB_by_hi = 1 / (2 * mean) * e * (hi_M_by_hi - B_by_hi) - 1 / (2 * mean * mean) * (1 / 2 * L + 1 / 2 * e * (hi_M - B))
+        int_2eB_by_lo = 1 / (2 * mean) * (L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B) - int_2eB)
+        int_2eB_by_hi = 1 / (2 * mean) * (e * (hi_M_by_hi - B_by_hi) - int_2eB)
         int_BB = 1 / (2 * hi) * (int_2eB - B * B)
         int_BB_by_lo = 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
-        int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi) - 1 / (hi * hi) * (1 / 2 * int_2eB - 1 / 2 * B * B)
+        int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi - 2 * int_BB)
         return (int_BB, int_BB_by_hi, int_BB_by_lo)
 
     (int_BB, int_BB_by_hi, int_BB_by_lo) = _regimes(z <= 3, small_z, (hi, lo, s, z), large_z)
@@ -1099,7 +1070,7 @@ def _square_and_slopes(lo: Real, hi: Real, s: Real) -> tuple[Real, Real, Real, R
 def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real]:
     """option_variance, with its slopes in a, b, sigma, p, q.
 
-    At most 1534 operations.
+    At most 1504 operations.
     """
     k = p + q
     lo = _where(b < k, b, k)
@@ -1164,7 +1135,7 @@ def _option_variance_and_slopes(a: Real, b: Real, sigma: Real, p: Real, q: Real,
 def _option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, t: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of option_variance in the rate, the memory and the parameters.
 
-    At most 1534 operations.
+    At most 1504 operations.
     """
     value, value_by_b, value_by_sigma, value_by_p, value_by_q = _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t)
     value_by_rate = 0
@@ -1235,7 +1206,7 @@ def _black_slopes(log_bond: Real, log_discount: Real, strike: Real, spread: Real
 def _bond_option_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real, strike: Real, rate: Real, t: Real, memory: Real, side: Real) -> tuple[Real, Real, Real, Real, Real, Real, Real]:
     """The derivatives of bond_option in the rate, the memory and the parameters.
 
-    At most 5339 operations.
+    At most 5137 operations.
     """
     log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p, log_bond_in_q, log_bond_in_rate, log_bond_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount, log_discount_in_a, log_discount_in_b, log_discount_in_sigma, log_discount_in_p, log_discount_in_q, log_discount_in_rate, log_discount_in_memory = _log_bond_price_and_slopes(a, b, sigma, p, q, expiry, rate, t, memory)
