@@ -4,29 +4,24 @@ from collections.abc import Sequence
 from math import factorial
 from typing import Any, NamedTuple
 
-import sympy as sp
-
 from memvasicek.codegen.offered import DIRECT_VALUES, GRADIENTS, VALUES
-from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing import elementary, source
 from memvasicek.codegen.printing.scalar_source import (
     Block,
     Language,
     function,
     function_name,
     own_arguments,
+    prepared_series,
+    series_parts,
 )
 from memvasicek.derivations.black import side
-from memvasicek.derivations.direct.forms import preparation
+from memvasicek.derivations.direct.forms import SCREENS, DirectForm, preparation
 from memvasicek.derivations.direct.prepared import STEADY
-from memvasicek.derivations.stable.bonds import DOMAIN
-from memvasicek.derivations.stable.program import Routine, Series, walk, with_callees
-
-# After reduction the argument r of expm1 is at most log(2) / 2 in size, and the first term left
-# out of its series, r^14 / 14!, is then below 2^-55 of the sum.
-_EXPONENTIAL_DEGREE = 13
-
-# The logarithm is 2 atanh(s) with |s| < 0.172. The first term left out is below 2^-60 of the sum.
-_LOGARITHM_DEGREE = 21
+from memvasicek.derivations.stable.bonds import DOMAIN, SORT_RATES
+from memvasicek.derivations.stable.convolutions import hi, lo
+from memvasicek.derivations.stable.program import Let, Routine, Series, pruned, walk, with_callees
+from memvasicek.derivations.stable.series import rho
 
 
 class Domain(NamedTuple):
@@ -50,10 +45,23 @@ class Entry(NamedTuple):
     stable: str  # the name of its stable form
     direct: str  # the name of its direct form, or ""
     gate: str  # the field of the model that is 1 if the direct form is worth trying, or ""
+    needs_all: bool  # whether the direct form needs the second part of the Preparation
+
+
+class Preparation(NamedTuple):
+    """The lines that prepare a model `m`, in parts, since a single row seldom needs them all."""
+
+    fields: list[str]
+    first: list[str]  # all that the forms with cheap gates need
+    costly_gates: list[str]  # the gates that only the second part can open
+    screens: list[str]  # values of the first part; if all are 0, those gates stay shut
+    second: list[str]
+    to_rho: list[str]  # the lines that the nodes of the series need
+    series: list[dict[str, object]]  # the series whose coefficients the model keeps
 
 
 def _signature(routine: Routine) -> dict[str, Any]:
-    """The parts of an Entry that a caller sees, and so that a self-test needs."""
+    """The parts of an Entry that a caller sees."""
     return {
         "name": routine.name,
         "summary": routine.summary,
@@ -67,7 +75,8 @@ def _signature(routine: Routine) -> dict[str, Any]:
 def _entries(routines: Sequence[Routine], language: Language) -> tuple[list[Entry], list[Domain]]:
     """The entries, and their domains. Those that have the same domain share one function."""
     syntax = language.with_fields(STEADY).syntax
-    entries, domains = [], dict[object, Domain]()
+    entries = []
+    domains: dict[tuple[str, ...], Domain] = {}
     for routine in routines:
         row = list(map(str, own_arguments(routine)))
         rules = [syntax.relation(rule) for rule in routine.requires if rule not in DOMAIN]
@@ -79,54 +88,71 @@ def _entries(routines: Sequence[Routine], language: Language) -> tuple[list[Entr
             stable=function_name(routine),
             direct=function_name(form.routine) if form else "",
             gate=str(form.gate) if form else "",
+            needs_all=form is not None and form.gate in SCREENS,
         )
         entries.append(entry)
     return entries, list(domains.values())
 
 
-def _constants(routines: Sequence[Routine]) -> dict[str, Any]:
-    """What the series and the files' own exponential and logarithm need."""
+def _preparation(
+    forms: Sequence[DirectForm], stable: Sequence[Routine], language: Language
+) -> Preparation:
+    whole = preparation(forms)
+    cheap = preparation(form for form in forms if form.gate not in SCREENS)
+    screens = {form.gate: SCREENS[form.gate] for form in forms if form.gate in SCREENS}
+    first = pruned(whole.steps, {*cheap.results, *screens.values()})
+    block = Block(language.for_direct_forms().with_fields(whole.results), depth=2)
+    return Preparation(
+        fields=list(map(str, whole.results)),
+        first=block.lines(first),
+        costly_gates=list(map(block.language.syntax, screens)),
+        screens=list(map(block.language.syntax, screens.values())),
+        second=block.lines([step for step in whole.steps if step not in first]),
+        to_rho=Block(language.with_fields(STEADY)).lines([*SORT_RATES, Let(rho, lo / hi)]),
+        series=[series_parts(step, language.syntax) for step in prepared_series(stable)],
+    )
+
+
+def _varying_series(routines: Sequence[Routine]) -> list[Series]:
+    """The series whose coefficients depend on the input."""
     steps = [step for routine in routines for step in walk(routine.steps)]
     series = [step for step in steps if isinstance(step, Series)]
-    series = [step for step in series if source.constant_coefficients(step) is None]
-    factorials = max([_EXPONENTIAL_DEGREE + 1, *(len(s.nodes) - 1 + s.terms for s in series)])
-    log2 = sp.log(2).evalf(60)
-    high = sp.floor(log2 * 2**32) / 2**32  # so that its product with any exponent is exact
-    return {
-        "most_terms": max((step.terms for step in series), default=0),
-        "most_nodes": max((len(step.nodes) for step in series), default=0),
-        "inverse_factorials": [1 / factorial(n) for n in range(factorials)],
-        "exponential_degree": _EXPONENTIAL_DEGREE,
-        "atanh_coefficients": [2 / n for n in range(3, _LOGARITHM_DEGREE + 1, 2)],
-        "log2": {"high": float(high), "low": float(log2 - high), "inverse": float(1 / log2)},
-        "root_half": float(sp.sqrt(sp.S.Half).evalf(60)),
-    }
+    return [step for step in series if source.constant_coefficients(step) is None]
 
 
 def contents(routines: Sequence[Routine], language: Language) -> dict[str, Any]:
     """The variables of a template that offers some routines."""
-    forms = [DIRECT_VALUES[each.name] for each in routines if each.name in DIRECT_VALUES]
+    with_forms = [routine for routine in routines if routine.name in DIRECT_VALUES]
+    forms = [DIRECT_VALUES[routine.name] for routine in with_forms]
     direct = with_callees([form.routine for form in forms])
     stable = [routine for routine in with_callees(routines) if routine not in direct]
-    prepare = preparation(forms)
-    direct_language = language.for_direct_forms()
-    direct_functions = [function(routine, direct_language) for routine in direct]
+    direct_functions = [function(routine, language.for_direct_forms()) for routine in direct]
     stable_functions = [function(routine, language) for routine in stable]
-    stored = prepare.results if language.sets_fields else ()
-    preparing = Block(direct_language.with_fields(stored), depth=2).lines(prepare.steps)
-    bodies = [preparing, *(each.lines for each in direct_functions + stable_functions)]
+    functions = direct_functions + stable_functions
+    code = "\n".join(line for each in functions for line in each.lines)
     entries, domains = _entries(routines, language)
-    return _constants(stable) | {
+
+    series = _varying_series(stable)
+    most_nodes = max((len(step.nodes) for step in series), default=0)
+    most_terms = max((step.terms for step in series), default=0)
+    tables = source.tables(direct + stable)
+    if series:
+        tables["INVERSE_FACTORIALS"] = [1 / factorial(n) for n in range(most_nodes + most_terms)]
+
+    return elementary.constants() | {
         "entries": entries,
         "domains": domains,
         "model_inputs": list(map(str, STEADY)),
         "model_rules": [language.syntax.relation(rule) for rule in DOMAIN],
-        "fields": list(map(str, prepare.results)),
-        "preparing": preparing,
+        "preparation": _preparation(forms, stable, language),
         "direct_functions": direct_functions,
         "stable_functions": stable_functions,
-        "tables": source.tables(direct + stable),
-        "code": "\n".join(line for lines in bodies for line in lines),  # to see what it calls
+        "fallbacks": [function_name(routine) for routine in with_callees(with_forms)],
+        "code": code,  # for a template to see which of its helpers are called
+        "tables": tables,
+        "most_nodes": most_nodes,
+        "most_terms": most_terms,
+        "most_results": max(len(each.results) for each in functions),
     }
 
 

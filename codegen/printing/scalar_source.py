@@ -15,6 +15,7 @@ from memvasicek.codegen.printing.source import indented, listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.direct.forms import MODEL, fields
 from memvasicek.derivations.direct.prepared import STEADY
+from memvasicek.derivations.stable.convolutions import moments
 from memvasicek.derivations.stable.program import (
     Call,
     Let,
@@ -26,6 +27,14 @@ from memvasicek.derivations.stable.program import (
     reads,
     walk,
     writes,
+)
+from memvasicek.derivations.stable.series import rho
+
+# The coefficients of these series depend on rho = lo / hi alone, and are most of a row's cost.
+_PREPARED_SERIES = tuple(
+    step
+    for step in walk(moments.steps)
+    if isinstance(step, Series) and sp.Tuple(*step.nodes).free_symbols == {rho}
 )
 
 
@@ -45,24 +54,25 @@ class Function(NamedTuple):
 class Language:
     """How to write routines in one language.
 
-    `syntax` also has the formats "table" and "series" of `source.polynomial`. `statements` has
-    these formats, each of one line or more:
+    `syntax` also has the format "table" of `source.polynomial`. `statements` has these formats,
+    each of one line or more:
 
         "define"            name, value
         "declare"           names: one, which both branches of an `if` are about to set
         "declare several"   names: likewise
         "if"                test
-        "unpack"            names, addresses, function, arguments: a call with several results
-        "unused"            name: how to unpack a result that nothing reads
         "return"            value
-        "return several"    names; or else "store": name, value, for each result in turn
-        "long series"       name, nodes, count, terms, z: where "series" is missing or too long
+        "series"            name, nodes, count, terms, z: one whose coefficients are not constant
+        "prepared series"   likewise, for one whose coefficients the model may have
+        "store"             name, value: optional, for a result that can go straight to the caller
+        "unread"            name: optional, for a callee's result that nothing reads
     """
 
     syntax: Syntax
     statements: Mapping[str, str]
     direct_formats: Mapping[str, str]  # what the direct forms have in place of the syntax's own
-    sets_fields: bool = True  # whether a model is prepared field by field, or built at the end
+    pack: Callable[[Sequence[str]], str]  # the statement that returns several results
+    unpack: Callable[[str, str, Sequence[str]], str]  # a function, its arguments and such results
     # Whether an expression's text may stand in one statement, so many blocks deep.
     fits: Callable[[str, int], bool] = lambda text, depth: True
 
@@ -81,14 +91,37 @@ def function_name(routine: Routine) -> str:
     return routine.name if routine.name.startswith("direct_") else f"stable_{routine.name}"
 
 
+def prepared_series(routines: Iterable[Routine]) -> list[Series]:
+    """The series in some routines' own steps whose coefficients a prepared model keeps."""
+    steps = [step for routine in routines for step in walk(routine.steps)]
+    return [series for series in _PREPARED_SERIES if series in steps]
+
+
+def _supplied(routine: Routine) -> tuple[sp.Symbol, ...]:
+    """The arguments for which the prepared model stands."""
+    if MODEL in routine.arguments:
+        return (MODEL,)
+    return STEADY if set(STEADY) <= set(routine.arguments) else ()
+
+
 def _takes_model(routine: Routine) -> bool:
-    return MODEL in routine.arguments or set(STEADY) <= set(routine.arguments)
+    return bool(_supplied(routine) or prepared_series([routine]))
 
 
 def own_arguments(routine: Routine) -> list[sp.Symbol]:
     """The arguments that the prepared model does not supply."""
-    supplied = (MODEL, *STEADY) if _takes_model(routine) else ()
-    return [name for name in routine.arguments if name not in supplied]
+    return [name for name in routine.arguments if name not in _supplied(routine)]
+
+
+def series_parts(step: Series, syntax: Syntax) -> dict[str, object]:
+    """The values for a format of a series."""
+    return {
+        "name": step.target,
+        "nodes": listed(map(syntax, step.nodes)),
+        "count": len(step.nodes),
+        "terms": step.terms,
+        "z": syntax(step.variable),
+    }
 
 
 def _ever_read(steps: Sequence[Step]) -> set[sp.Symbol]:
@@ -197,21 +230,10 @@ class Block:
 
     def _polynomial(self, step: Polynomial | Series) -> list[str]:
         syntax = self.language.syntax
-        if isinstance(step, Series) and source.constant_coefficients(step) is None:
-            has_format = "series" in syntax.formats
-            if not has_format or not self.language.fits(
-                source.polynomial(step, syntax), self.depth
-            ):
-                text = self._format(
-                    "long series",
-                    name=step.target,
-                    nodes=listed(map(syntax, step.nodes)),
-                    count=len(step.nodes),
-                    terms=step.terms,
-                    z=syntax(step.variable),
-                )
-                return text.split("\n")
-        return [self._set(step.target, source.polynomial(step, syntax))]
+        if isinstance(step, Polynomial) or source.constant_coefficients(step):
+            return [self._set(step.target, source.polynomial(step, syntax))]
+        statement = "prepared series" if step in _PREPARED_SERIES else "series"
+        return self._format(statement, **series_parts(step, syntax)).split("\n")
 
     def _passed(self, step: Call) -> str:
         """The arguments of a call, with the model in place of what it supplies."""
@@ -228,15 +250,9 @@ class Block:
             return [self._set(step.targets[0], f"{function}({arguments})")]
         if not self.declared.isdisjoint(map(str, step.targets)):
             raise ValueError(f"the results of {step.routine.name} cannot leave their regime")
-        names = [self._format("unused", name=x) if x in self.unread else x for x in step.targets]
-        text = self._format(
-            "unpack",
-            names=listed(names),
-            addresses=listed(f"&{name}" for name in names),
-            function=function,
-            arguments=arguments,
-        )
-        return text.split("\n")
+        unread = self.language.statements.get("unread", "{name}")
+        names = [unread.format(name=x) if x in self.unread else str(x) for x in step.targets]
+        return self.language.unpack(function, arguments, names).split("\n")
 
     def _regimes(self, step: Regimes) -> list[str]:
         new = [name for name in source.outputs(step) if name not in self.declared]
@@ -259,18 +275,16 @@ def _body(routine: Routine, language: Language) -> list[str]:
     block = Block(language, unread=frozenset(written - read - set(results)))
     if len(results) == 1:
         return block.returning(steps, results[0])
-    if "store" not in language.statements:
-        ending = language.statements["return several"].format(names=listed(results))
-        return [*block.lines(steps), ending]
-    stored = frozenset(step.target for step in steps if isinstance(step, Let)) - read
-    store = language.statements["store"]
-    ending = " ".join(store.format(name=name, value=name) for name in results if name not in stored)
-    return [*replace(block, stored=stored).lines(steps), *([ending] if ending else [])]
+    if "store" in language.statements:
+        defined = frozenset(step.target for step in steps if isinstance(step, Let))
+        block = replace(block, stored=defined - read)
+    left = [str(name) for name in results if name not in block.stored]
+    return [*block.lines(steps), *([language.pack(left)] if left else [])]
 
 
 def function(routine: Routine, language: Language) -> Function:
     """The private function that computes a routine."""
-    in_model = [*STEADY, *fields(routine)] if _takes_model(routine) else []
+    in_model = [*STEADY, *fields(routine)] if _supplied(routine) else []
     used = reads(routine.steps) | set(routine.results)
     return Function(
         name=function_name(routine),

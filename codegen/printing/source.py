@@ -12,6 +12,7 @@ import jinja2
 import sympy as sp
 
 from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.printing.wrapping import filled
 from memvasicek.derivations.stable import series
 from memvasicek.derivations.stable.gradients import DIRECTIONS
 from memvasicek.derivations.stable.program import (
@@ -35,6 +36,11 @@ def _prefixed(text: str, mark: str) -> str:
     return "\n".join((mark + line).rstrip() for line in text.strip("\n").splitlines())
 
 
+def _table(values: Iterable[object]) -> str:
+    """Numbers on indented lines, with a comma after each."""
+    return "\n".join(filled(listed(values) + ",", "    "))
+
+
 @cache
 def _templates(target: str) -> jinja2.Environment:
     """The templates in a target's own folder, and after them the shared ones."""
@@ -46,7 +52,7 @@ def _templates(target: str) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["prefixed"] = _prefixed
+    templates.filters |= {"prefixed": _prefixed, "table": _table}
     templates.globals |= {
         "target": target,
         "version": version("memvasicek"),

@@ -5,10 +5,23 @@ from typing import Any
 
 from memvasicek.codegen.printing import scalar_export, source
 from memvasicek.codegen.printing.scalar_source import Language
+from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.c import TARGET
 from memvasicek.derivations.stable.program import Routine
+
+_NODES = "const double {name}_nodes[] = {{{nodes}}};\n"  # C++ has no literal for an array
+
+
+def _pack(names: Sequence[str]) -> str:
+    return " ".join(f"*out_{name} = {name};" for name in names)
+
+
+def _unpack(function: str, arguments: str, names: Sequence[str]) -> str:
+    addresses = listed(f"&{name}" for name in names)
+    return f"double {listed(names)};\n{function}({arguments}, {addresses});"
+
 
 _C = Language(
     Syntax(
@@ -30,15 +43,15 @@ _C = Language(
         "declare": "double {names};",
         "declare several": "double {names};",
         "if": "if ({test}) {{",
-        # C++ has no literal for an array.
-        "long series": "const double {name}_nodes[] = {{{nodes}}};\n"
-        "const double {name} = series({name}_nodes, {count}, {terms}, {z});",
-        "unpack": "double {names};\n{function}({arguments}, {addresses});",
-        "unused": "{name}",
+        "series": _NODES + "const double {name} = series({name}_nodes, {count}, {terms}, {z});",
+        "prepared series": _NODES + "const double {name} = m->has_series "
+        "? horner(m->{name}, {terms}, {z}) : series({name}_nodes, {count}, {terms}, {z});",
         "return": "return {value};",
         "store": "*out_{name} = {value};",
     },
-    direct_formats={name: f"inline_{name}({{}})" for name in ("exp", "expm1", "log", "sqrt")},
+    direct_formats={name: f"inline_{name}({{}})" for name in ("exp", "expm1", "log")},
+    pack=_pack,
+    unpack=_unpack,
 )
 
 

@@ -5,10 +5,21 @@ from typing import Any
 
 from memvasicek.codegen.printing import scalar_export, source
 from memvasicek.codegen.printing.scalar_source import Language
+from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.javascript import TARGET
 from memvasicek.derivations.stable.program import Routine
+
+
+def _pack(names: Sequence[str]) -> str:
+    return " ".join(f"results[{index}] = {name};" for index, name in enumerate(names))
+
+
+def _unpack(function: str, arguments: str, names: Sequence[str]) -> str:
+    definitions = listed(f"{name} = results[{index}]" for index, name in enumerate(names))
+    return f"{function}({arguments});\nconst {definitions};"
+
 
 _JAVASCRIPT = Language(
     Syntax(
@@ -23,7 +34,6 @@ _JAVASCRIPT = Language(
             "if_less": "({} < {} ? {} : {})",
             "nonnegative": "Math.max({}, 0)",
             "table": "horner({table}, {terms}, {z})",
-            "series": "series([{nodes}], {terms}, {z})",
         }
     ),
     statements={
@@ -31,13 +41,14 @@ _JAVASCRIPT = Language(
         "declare": "let {names};",
         "declare several": "let {names};",
         "if": "if ({test}) {{",
-        "unpack": "const [{names}] = {function}({arguments});",
-        "unused": "_{name}",
+        "series": "const {name} = horner(expand([{nodes}], {terms}), {terms}, {z});",
+        "prepared series": "const {name} = "
+        "horner(m.series?.{name} ?? expand([{nodes}], {terms}), {terms}, {z});",
         "return": "return {value};",
-        "return several": "return [{names}];",
     },
-    direct_formats={"expm1": "Math.expm1({})"},
-    sets_fields=False,
+    direct_formats={"exp": "inline_exp({})", "expm1": "inline_expm1({})"},
+    pack=_pack,
+    unpack=_unpack,
 )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from memvasicek.codegen.printing import scalar_export, source
 from memvasicek.codegen.printing.scalar_source import Language
+from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.rust import TARGET, layout
@@ -23,7 +24,6 @@ _RUST = Language(
             "if_less": "if_less({}, {}, {}, {})",
             "nonnegative": "nonnegative({})",
             "table": "horner(&{table}, {z})",
-            "series": "series::<{terms}>({z}, &[{nodes}])",
         }
     ),
     statements={
@@ -31,13 +31,14 @@ _RUST = Language(
         "declare": "let {names};",
         "declare several": "let ({names});",
         "if": "if {test} {{",
-        "long series": "let nodes = [{nodes}];\nlet {name} = series::<{terms}>({z}, &nodes);",
-        "unused": "_{name}",
-        "unpack": "let [{names}] = {function}({arguments});",
+        "series": "let nodes = [{nodes}];\nlet {name} = horner(&expand::<{terms}>(&nodes), {z});",
+        "prepared series": "let nodes = [{nodes}];\nlet {name} = series(&m.{name}, &nodes, {z});",
+        "unread": "_{name}",
         "return": "{value}",
-        "return several": "[{names}]",
     },
     direct_formats={name: f"inline_{name}({{}})" for name in ("exp", "expm1")},
+    pack=lambda names: f"[{listed(names)}]",
+    unpack=lambda function, arguments, names: f"let [{listed(names)}] = {function}({arguments});",
     fits=layout.fits,
 )
 
