@@ -30,6 +30,7 @@ _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!="}
 )
 _RELATIONS = {"=": "==", **{mark: mark for mark in ("==", "!=", "<", "<=", ">", ">=")}}
+_BINDING_FUNCTIONS = ("diff", "integrate")  # part of every vocabulary
 _SPELLINGS = {"σ": "sigma", "ln": "log"}
 
 
@@ -46,7 +47,7 @@ class Function(NamedTuple):
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The names that text may use, besides diff and integrate."""
+    """The names that text may use, besides diff and integrate. A `constant` stands for a tree."""
 
     variables: Collection[str]
     functions: Mapping[str, Function]
@@ -66,7 +67,10 @@ def negated(f: sp.Expr) -> sp.Expr:
 
 
 def _constant(f: sp.Expr) -> Fraction | None:
-    """The value of plain arithmetic on numbers. Its powers have already passed the limit."""
+    """The value of f if it is plain arithmetic on numbers, and otherwise None.
+
+    It cannot be huge, since each of its powers was held to the limit when it was parsed.
+    """
     if f.is_Rational:
         return Fraction(f.p, f.q)
     if not (f.is_Add or f.is_Mul or f.is_Pow):
@@ -77,39 +81,60 @@ def _constant(f: sp.Expr) -> Fraction | None:
     if f.is_Pow:
         base, exponent = values
         return base**exponent.numerator if exponent.denominator == 1 and base else None
-    return sum(values, Fraction(0)) if f.is_Add else values[0] * values[1]
+    return sum(values, Fraction(0)) if f.is_Add else math.prod(values, start=Fraction(1))
 
 
-def _degree(f: sp.Expr) -> Fraction:
-    """The largest product of constant exponents on a path through the tree."""
-    deepest = max(map(_degree, f.args), default=Fraction(1))
+def _combined_exponent(f: sp.Expr) -> Fraction:
+    """The largest exponent that powers of powers come to: 6 for (x^2 + 1)^3."""
+    deepest = max(map(_combined_exponent, f.args), default=Fraction(1))
     exponent = _constant(f.exp) if f.is_Pow else None
     return deepest if exponent is None else deepest * max(Fraction(1), abs(exponent))
 
 
+class _Token(NamedTuple):
+    kind: str  # number, name, mark, other or end
+    text: str
+    column: int
+
+
 class _Parser:
+    """One method for each rule of the grammar:
+
+    relations = sum (relation sum)+
+    sum       = product (("+" | "-") product)*
+    product   = signed (("*" | "/") signed)*
+    signed    = ("+" | "-") signed | atom (("^" | "**") signed)?
+    atom      = number | name | name "(" arguments ")" | "(" sum ")"
+    """
+
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
         if len(text) > MOST_CHARACTERS:
             raise ParseError(f"the text has {len(text)} characters; the limit is {MOST_CHARACTERS}")
         self._vocabulary = vocabulary
         self._tokens = [
-            (kind, match[kind], match.start(kind) + 1)
+            _Token(kind, match[kind], match.start(kind) + 1)
             for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY))
             if (kind := match.lastgroup)
         ]
-        self._tokens.append(("end", "", len(text) + 1))
+        self._tokens.append(_Token("end", "", len(text) + 1))
         self._at = self._depth = 0
+        # An unknown name is an error only at the end: an integral may yet bind it.
         self._unknown: list[tuple[str, int]] = []
 
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[self._at]
+
     def _take(self, *marks: str) -> str | None:
-        kind, text, _ = self._tokens[self._at]
+        """Pass the next token and return it, if it is one of these marks."""
+        kind, text, _ = self._next
         if kind == "mark" and text in marks:
             self._at += 1
             return text
         return None
 
     def _unexpected(self, wanted: str) -> ParseError:
-        kind, text, column = self._tokens[self._at]
+        kind, text, column = self._next
         found = "the end" if kind == "end" else f"{text[:20]!r} at column {column}"
         is_operand = kind in ("name", "number") or text == "("
         hint = "; write * for a product" if is_operand and "name" not in wanted else ""
@@ -130,15 +155,17 @@ class _Parser:
         return found
 
     def finish(self) -> None:
-        if self._tokens[self._at][0] != "end":
+        """Refuse any text that is left over, and any name that no integral bound."""
+        if self._next.kind != "end":
             raise self._unexpected("an operator or the end")
-        for name, column in self._unknown[:1]:
+        if self._unknown:
+            name, column = self._unknown[0]
             raise self._unknown_name(name, column, self._vocabulary.variables)
 
     def _unknown_name(self, name: str, column: int, known: Collection[str]) -> ParseError:
-        everything = [*known, *self._vocabulary.functions, "diff", "integrate"]
+        everything = [*known, *self._vocabulary.functions, *_BINDING_FUNCTIONS]
         close = [x for x in everything if x.lower() == name.lower()]
-        if set(name) <= set(known):
+        if set(name) <= set(known):  # bt for b*t
             close.append("*".join(name))
         close += difflib.get_close_matches(name.lower(), everything, n=1)
         hint = f"did you mean {close[0]}?" if close else f"the names are {', '.join(everything)}"
@@ -173,13 +200,13 @@ class _Parser:
             value = self._atom()
             if self._take("^", "**"):
                 value = sp.Pow(value, self._signed(), evaluate=False)
-                if _degree(value) > MOST_EXPONENT:
+                if _combined_exponent(value) > MOST_EXPONENT:
                     raise ParseError(f"an exponent is larger than the limit of {MOST_EXPONENT}")
         self._depth -= 1
         return value
 
     def _atom(self) -> sp.Expr:
-        kind, text, column = self._tokens[self._at]
+        kind, text, column = self._next
         if self._take("("):
             value = self.sum()
             self._expect(")")
@@ -189,10 +216,12 @@ class _Parser:
         self._at += 1
         if kind == "number":
             return self._number(text, column)
-        name, vocabulary = _SPELLINGS.get(text, text), self._vocabulary
-        if self._tokens[self._at][1] == "(" and (
-            name in vocabulary.functions or name not in vocabulary.variables
-        ):
+        return self._name(_SPELLINGS.get(text, text), column)
+
+    def _name(self, name: str, column: int) -> sp.Expr:
+        vocabulary = self._vocabulary
+        is_only_variable = name in vocabulary.variables and name not in vocabulary.functions
+        if self._next.text == "(" and not is_only_variable:
             return self._call(name, column)
         if name in vocabulary.constants:
             return vocabulary.constants[name]
@@ -210,13 +239,13 @@ class _Parser:
         return sp.Rational(*Fraction(text).as_integer_ratio())
 
     def _variable(self) -> sp.Symbol:
-        kind, text, _ = self._tokens[self._at]
+        kind, text, _ = self._next
         if kind != "name" or not (value := self._atom()).is_Symbol:
             raise ParseError(f"expected the name of a variable but found {text[:20]!r}")
         return value
 
     def _call(self, name: str, column: int) -> sp.Expr:
-        if name not in (*self._vocabulary.functions, "diff", "integrate"):
+        if name not in (*self._vocabulary.functions, *_BINDING_FUNCTIONS):
             raise self._unknown_name(name, column, ())
         self._expect("(")
         start, arguments = len(self._unknown), [self.sum()]
@@ -232,6 +261,7 @@ class _Parser:
         return build(*arguments)
 
     def _integral(self, integrand: sp.Expr, start: int) -> sp.Expr:
+        """The rest of an integral. The integrand's unknown names begin at index `start`."""
         if not (self._take(",") and self._take("(")):
             raise self._unexpected("the form integrate(f, (name, lo, hi))")
         variable = self._variable()
@@ -247,7 +277,7 @@ class _Parser:
 
 
 def parse_expression(text: str, vocabulary: Vocabulary) -> sp.Expr:
-    """The tree of one expression."""
+    """The tree of one expression. Like the other parsers, it raises `ParseError` on bad text."""
     parser = _Parser(text, vocabulary)
     tree = parser.sum()
     parser.finish()
@@ -279,10 +309,12 @@ def parse_assumptions(text: str, vocabulary: Vocabulary) -> tuple[sp.Rel, ...]:
 
 
 def _total_degree(f: sp.Expr) -> float:
-    """Of a polynomial in the variables; infinite for anything else."""
+    """The degree of a polynomial in the variables. It is infinite for anything else."""
     if f.is_Symbol or _constant(f) is not None:
         return int(f.is_Symbol)
     if f.is_Pow and f.exp.is_Integer and f.exp > 0:
         return int(f.exp) * _total_degree(f.base)
     degrees = list(map(_total_degree, f.args))
-    return max(degrees) if f.is_Add else sum(degrees) if f.is_Mul else math.inf
+    if f.is_Add:
+        return max(degrees)
+    return sum(degrees) if f.is_Mul else math.inf
