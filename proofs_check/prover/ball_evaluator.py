@@ -7,7 +7,9 @@ rigorous quadrature, and convolutions are matrix exponentials.
 import contextlib
 import itertools
 import math
+import operator
 from collections.abc import Callable, Mapping
+from functools import partial, reduce
 
 import sympy as sp
 from flint import acb, fmpq
@@ -30,16 +32,18 @@ Point = Mapping[sp.Symbol, fmpq]
 _OVERHEAD = 8  # the cost of calling an integrand, in operations
 _ESTIMATED = {"integrate_to_infinity", "limit", "limit_to_infinity", "sum"}
 _BINDERS = {"diff", "integrate", *_ESTIMATED}
-_FUNCTIONS: dict[str, Callable[..., Value]] = {
-    "Pow": values.power,
-    "exp": values.exp,
-    "log": values.log,
-    "Phi": values.normal_cdf,
-    "E": values.convolution,
-    "indicator": values.indicator,
-    "Pi": acb.pi,
-    "Exp1": lambda: values.exp(ONE),
-    "last": lambda *operands: operands[-1],
+_FUNCTIONS: dict[str, Callable[[list[Value]], Value]] = {
+    "Add": partial(reduce, operator.add),
+    "Mul": partial(reduce, operator.mul),
+    "Pow": lambda x: values.power(*x),
+    "exp": lambda x: values.exp(*x),
+    "log": lambda x: values.log(*x),
+    "Phi": lambda x: values.normal_cdf(*x),
+    "E": lambda x: values.convolution(*x),
+    "indicator": lambda x: values.indicator(*x),
+    "Pi": lambda _: acb.pi(),
+    "Exp1": lambda _: values.exp(ONE),
+    "last": operator.itemgetter(-1),
 }
 
 
@@ -73,8 +77,9 @@ class _Frame(dict[Node, Value]):
     It `is_rough` if a variable ranges over a wide ball, so that only a crude bound is wanted.
     """
 
-    def __init__(self, is_rough: bool = False) -> None:
+    def __init__(self, is_rough: bool = False, weight: int = 1) -> None:
         self.is_rough = is_rough
+        self.weight = weight  # the cost of an operation, which each open derivative multiplies
         self.of_derivative: dict[Node, _Frame] = {}  # the frames of derivatives' bodies
 
 
@@ -85,12 +90,13 @@ class Evaluation:
     """The values of nodes at one point, and at the working precision, which must not change.
 
     A node is evaluated once for each value of the variables that it depends on, so the constant
-    parts of an integrand are worked out only once. `budget` limits the number of operations in
-    integrands and the like: unlike a time limit, that gives the same verdict on every machine.
+    parts of an integrand are worked out only once. `budget` limits the `cost`, the number of
+    operations inside binders. Unlike a time limit, that gives the same verdict on every machine.
     """
 
     def __init__(self, point: Point, budget: float = math.inf) -> None:
         self._point, self._budget = point, budget
+        self.cost = 0
         self._root = [_Frame()]
         self._tags = itertools.count()
 
@@ -104,25 +110,22 @@ class Evaluation:
         return value
 
     def _compute(self, node: Node, frames: _Frames) -> Value:
-        kind, operands, value = node.kind, node.operands, self.value
-        if kind == "Mul":
-            total = value(operands[0], frames)
-            for operand in operands[1:]:
-                total = total * value(operand, frames)
-            return total
-        if kind == "Add":
-            total = value(operands[0], frames)
-            for operand in operands[1:]:
-                total = total + value(operand, frames)
-            return total
+        kind = node.kind
         if kind in _FUNCTIONS:
-            return _FUNCTIONS[kind](*[value(operand, frames) for operand in operands])
+            arguments = []
+            for operand in node.operands:  # `value`, written out: this is the innermost loop
+                frame = frames[operand.depth]
+                argument = frame.get(operand)
+                if argument is None:
+                    argument = frame[operand] = self._compute(operand, frames)
+                arguments.append(argument)
+            return _FUNCTIONS[kind](arguments)
         if kind == "number":
             return node.label
         if kind == "variable":
             return self._point[node.label]
         if kind == "if_zero":
-            return value(self._branch(node, frames), frames)
+            return self.value(self._branch(node, frames), frames)
         return self._bind(node, frames)
 
     def _branch(self, node: Node, frames: _Frames) -> Node:
@@ -132,21 +135,26 @@ class Evaluation:
     def _inside(self, binder: Node, frames: _Frames, x: Value, is_wide: bool = False) -> _Frames:
         """The frames of a binder's body, where its variable is x."""
         variable = binder.operands[0]
-        frame = _Frame(is_wide or frames[binder.depth].is_rough)
+        outer = frames[binder.depth]
+        frame = _Frame(
+            is_wide or outer.is_rough, outer.weight * (2 if binder.kind == "diff" else 1)
+        )
         frame[variable] = x
         return [*frames[: variable.depth], frame]
+
+    def _body(self, binder: Node, inside: _Frames) -> Value:
+        if self.cost > self._budget:
+            raise TooCostly
+        try:
+            return self.value(binder.operands[1], inside)
+        finally:
+            self.cost += (len(inside[-1]) + _OVERHEAD) * inside[-1].weight
 
     def _bind(self, node: Node, frames: _Frames) -> Value:
         """The value of a derivative, integral, limit or series."""
 
         def body(x: Value, is_wide: bool = False) -> Value:
-            if self._budget < 0:
-                raise TooCostly
-            inside = self._inside(node, frames, x, is_wide)
-            try:
-                return self.value(node.operands[1], inside)
-            finally:
-                self._budget -= len(inside[-1]) + _OVERHEAD
+            return self._body(node, self._inside(node, frames, x, is_wide))
 
         limits = [self.value(limit, frames) for limit in node.operands[2:]]
         match node.kind:
@@ -154,7 +162,7 @@ class Evaluation:
                 tag = next(self._tags)
                 inside = self._inside(node, frames, Dual(tag, limits[0], ONE))
                 frames[node.depth].of_derivative[node] = inside[-1]
-                return values.parts(self.value(node.operands[1], inside), tag)[1]
+                return values.parts(self._body(node, inside), tag)[1]
             case "integrate":
                 start, width = limits[0], limits[1] + limits[0] * -1
                 if type(width) is fmpq and not width:

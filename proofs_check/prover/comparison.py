@@ -1,7 +1,7 @@
 """The two sides of a statement at one point, at a precision that leaves no term unseen."""
 
 import math
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -14,17 +14,30 @@ from memvasicek.proofs_check.prover.ball_evaluator import Evaluation, Evaluator,
 
 MARGIN_BITS = 64  # by which the enclosure must be narrower than the smallest term
 
-
-class _Precisions(NamedTuple):
-    first: int
-    usual_limit: int
-    last_resort: int
+_TOO_COSTLY = "its integrals cost too much to enclose"
 
 
-_QUICK = _Precisions(1024, 2**13, 2**18)
-_WITH_QUADRATURE = _Precisions(192, 448, 4160)
-_BUDGETS = (math.inf, 20_000, 150_000)  # operations: with no integral, with one, with nested ones
-_LAST_RESORT_BUDGET = 2_000_000
+class Effort(IntEnum):
+    """How much a point may cost."""
+
+    LIGHT = auto()
+    NORMAL = auto()
+    UTMOST = auto()
+
+
+# Each has three entries: for no integral, for integrals, and for nested ones. The cost grows with
+# the precision to the power of the nesting, so deeper ones start lower.
+_FIRST_BITS = (1024, 128, 64)
+_MOST_BITS = {
+    Effort.LIGHT: (2**13, 640, 320),
+    Effort.NORMAL: (2**14, 1024, 640),
+    Effort.UTMOST: (2**18, 4224, 1024),
+}
+_BUDGETS = {  # operations in one evaluation
+    Effort.LIGHT: (math.inf, 10_000, 30_000),
+    Effort.NORMAL: (math.inf, 60_000, 300_000),
+    Effort.UTMOST: (math.inf, 3_000_000, 3_000_000),
+}
 
 
 class Outcome(Enum):
@@ -63,22 +76,25 @@ class Comparison:
         self._loops = max(side.loops for side in self._sides)
         self.is_rigorous, self.is_slow = evaluator.is_rigorous, self._loops > 0
 
-    def at(self, point: Point, spare_no_cost: bool = False) -> Sample:
+    def at(self, point: Point, effort: Effort) -> Sample:
         """Raise the precision until the point decides, or until that would cost too much."""
-        bits, usual_limit, last_resort = _WITH_QUADRATURE if self.is_slow else _QUICK
-        limit = last_resort if spare_no_cost else usual_limit
-        budget = _LAST_RESORT_BUDGET if spare_no_cost else _BUDGETS[min(self._loops, 2)]
+        nesting = min(self._loops, 2)
+        bits = _FIRST_BITS[nesting]
+        most_bits, budget = _MOST_BITS[effort][nesting], _BUDGETS[effort][nesting]
         while True:
+            evaluation = Evaluation(point, budget)
             with precision(bits):
-                sample, missing = self._attempt(point, bits, budget)
-            if sample.outcome != Outcome.UNRESOLVED or bits + missing > limit or bits >= limit:
+                sample, missing = self._attempt(evaluation, point, bits)
+            if sample.outcome != Outcome.UNRESOLVED or bits + missing > most_bits:
                 return sample
-            # Multiples of 128, because Arb keeps its quadrature nodes for each precision.
-            bits = min(limit, 128 * math.ceil(max(bits + missing + 16, 1.5 * bits) / 128) + 64)
+            # A multiple of 32, because Arb keeps its quadrature nodes for each precision.
+            higher = 32 * math.ceil(max(bits + missing + 8, 1.25 * bits) / 32)
+            if evaluation.cost * (higher / bits) ** (0.9 * self._loops) > budget:
+                return sample._replace(reason=_TOO_COSTLY)
+            bits = higher
 
-    def _attempt(self, point: Point, bits: int, budget: float) -> tuple[Sample, float]:
+    def _attempt(self, evaluation: Evaluation, point: Point, bits: int) -> tuple[Sample, float]:
         """The sample at the working precision, and how many more bits it seems to need."""
-        evaluation = Evaluation(point, budget)
         try:
             left, right = (evaluation.value(side) for side in self._sides)
             # Exact rationals are subtracted exactly, however close they are.
@@ -90,9 +106,11 @@ class Comparison:
         except NotDefined as error:
             return Sample(point, Outcome.UNDEFINED, reason=str(error)), 0
         except NoValue as error:
-            return Sample(point, Outcome.UNRESOLVED, reason=str(error)), 3 * bits
+            # A divisor may only seem to be 0. But an integrand's pole stays, and is slow to find.
+            missing = math.inf if self.is_slow and bits > _FIRST_BITS[1] else 3 * bits
+            return Sample(point, Outcome.UNRESOLVED, reason=str(error)), missing
         except TooCostly:
-            return Sample(point, Outcome.UNRESOLVED, reason="its integrals cost too much"), math.inf
+            return Sample(point, Outcome.UNRESOLVED, reason=_TOO_COSTLY), math.inf
         if missing <= 0:
             return Sample(point, Outcome.AGREES, sides, bits), 0
         reason = "its terms differ too much in size"

@@ -63,7 +63,7 @@ class Points:
     """Draws points of a domain, for a statement in some of its variables."""
 
     def __init__(self, domain: Domain, variables: set[sp.Symbol], seed: int = 0) -> None:
-        self._domain, self._random = domain, random.Random(seed)
+        self.domain, self._random = domain, random.Random(seed)
         fixed = domain.fixed
         self._used = set().union(*(fixed.get(x, x).free_symbols for x in variables))
         assumed = set().union(*(relation.free_symbols for relation in domain.assumptions))
@@ -101,8 +101,8 @@ class Points:
                     point[x] = fmpq(self._random.randint(1, 5))
                 else:
                     point[x] = self._choose(x, point, recipe, self._random.choice(exponents))
-            point |= {x: _rational_value(f, point) for x, f in self._domain.fixed.items()}
-            if all(holds(relation, point) for relation in self._domain.assumptions):
+            point |= {x: _rational_value(f, point) for x, f in self.domain.fixed.items()}
+            if all(holds(relation, point) for relation in self.domain.assumptions):
                 return point
         return None
 

@@ -3,7 +3,8 @@
 import contextlib
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
@@ -12,39 +13,34 @@ from flint import fmpq
 from memvasicek.numerics.reference.balls import precision
 from memvasicek.proofs_check.language.statement import Statement
 from memvasicek.proofs_check.prover.ball_evaluator import Point
-from memvasicek.proofs_check.prover.comparison import Comparison, Outcome, Sample
+from memvasicek.proofs_check.prover.comparison import Comparison, Effort, Outcome, Sample
 from memvasicek.proofs_check.prover.domains import Domain, Empty, Unsolved, domain_of
 from memvasicek.proofs_check.prover.points import Points, Recipe, holds, in_usual_order
 from memvasicek.proofs_check.prover.provisos import Proviso
 from memvasicek.proofs_check.prover.special_sets import special_sets
 
-# The powers of ten from which a point's coordinates are drawn.
-_ORDINARY, _SMALL, _LARGE = (0,), (-3,), (1,)
-_MIXED, _EXTREME = (-2, -1, 0, 1), (-9, -6, -3, 3, 6)
-_GENERAL_SCALES: Sequence[tuple[int, ...]] = (
-    _ORDINARY,
-    _ORDINARY,
-    _SMALL,
-    _LARGE,
-    _MIXED,
-    _EXTREME,
-)
-_SPECIAL_SCALES = (_ORDINARY, _MIXED)
-# If those are not enough: cheap tries, and then tries that spare no cost.
-_SPARE_SCALES = (
-    *((scale, False) for scale in (_ORDINARY, (-1,), (-2,), _MIXED, _MIXED, _MIXED)),
-    *((scale, True) for scale in (_ORDINARY, (-1,), _ORDINARY, _MIXED)),
-    *[(tuple(range(-9, 7)), False)] * 12,
+# A scale is the powers of ten from which a point's coordinates are drawn.
+_Scale = tuple[int, ...]
+_ORDINARY, _SMALL, _TINY, _LARGE = (0,), (-3,), (-8,), (1,)
+_MIXED, _EXTREME, _ANY = (-2, -1, 0, 1), (-9, -6, -3, 3, 6), tuple(range(-9, 7))
+_GENERAL_SCALES: Sequence[_Scale] = (_ORDINARY, _MIXED, _SMALL, _LARGE, _EXTREME)
+_SPECIAL_SCALES: Sequence[_Scale] = (_ORDINARY, _MIXED)
+# What is tried, in turn, while too few points of a case have given an answer.
+_SPARE_TRIES: Sequence[tuple[_Scale, Effort]] = (
+    *((scale, Effort.NORMAL) for scale in ((-1,), _ORDINARY, (-2,), _MIXED)),
+    *((scale, Effort.UTMOST) for scale in ((-1,), _ORDINARY, _MIXED)),
+    *[(_ANY, Effort.LIGHT)] * 12,
 )
 
 _OFFSETS = tuple(map(sp.Rational, ("1", "-1", "1e-4", "-1e-4", "1e-20", "-1e-20")))
 _LEAST_AGREEMENTS = 2  # in each case, away from the boundary
-_MOST_SPECIAL_SETS = 8
-_SEARCH_ROUNDS = 6  # or a third as many, if there are integrals
+_MOST_SPECIAL_SETS = 12
+_PLAIN_TRIES = 12  # at points of order one, before the search ranges more widely
+_SEARCH_ROUNDS = 6  # or one, if there are integrals
 _DIGITS = 15  # shown in a counterexample, if they tell its sides apart
 _MOST_SUBTLE = 8  # counterexamples that need more digits, before a plainer one is given up
 
-_Candidate = tuple[Domain, Point | None]
+_Coordinates = tuple[fmpq, ...]  # the values of the statement's own variables
 
 
 class Counterexample(NamedTuple):
@@ -55,21 +51,24 @@ class Counterexample(NamedTuple):
     right: str
 
 
-class Contradiction(NamedTuple):
-    """A sample that contradicts a statement, and the domain from which it was drawn."""
+class Trial(NamedTuple):
+    """A sample, and where it was drawn from."""
 
     sample: Sample
     domain: Domain
+    on_boundary: bool = False
 
 
 @dataclass
 class Confirmation:
-    """What ball arithmetic made of a statement. It is confirmed if there is no `doubt`."""
+    """What ball arithmetic made of a statement. It is confirmed if there is no `doubt`.
 
-    agreements: int = 0
-    on_boundary: int = 0
+    `agreements` has the points at which it holds, each with whether it is on the boundary.
+    """
+
+    agreements: dict[_Coordinates, bool] = field(default_factory=dict)
     doubt: str | None = None
-    contradiction: Contradiction | None = None
+    contradiction: Trial | None = None
 
 
 class Sampler:
@@ -78,8 +77,10 @@ class Sampler:
     def __init__(self, statement: Statement) -> None:
         self._statement = statement
         self.comparison = Comparison(statement)
-        self._samples: dict[tuple[fmpq, ...], Sample] = {}
         self._variables = in_usual_order(statement.variables)
+        self._samples: dict[_Coordinates, tuple[Sample, Effort]] = {}
+
+    # Confirmation
 
     def confirm(self, cases: Sequence[Domain], provisos: Sequence[Proviso] = ()) -> Confirmation:
         """Whether the statement holds at several scales and on the boundary, in every case.
@@ -92,108 +93,72 @@ class Sampler:
             if found.doubt:
                 return found
         known = [case.fixed for case in cases]
-        for domain in self._near_special_sets():
-            if domain.fixed not in known and not found.doubt:
-                self._try(found, domain, self._points(domain).draw(Recipe()), provisos)
+        others = [domain for domain in self._special_domains if domain.fixed not in known]
+        for trial in self._on_special_sets(others):
+            self._record(found, trial, provisos)
+            if found.doubt:
+                break
         return found
 
     def _confirm_case(
         self, found: Confirmation, domain: Domain, provisos: Sequence[Proviso], is_general: bool
     ) -> None:
-        points, inside = self._points(domain), []
-        for scale in _GENERAL_SCALES if is_general else _SPECIAL_SCALES:
-            inside.append(self._try(found, domain, points.draw(Recipe(scale)), provisos))
-        for recipe in _on_boundary(points, each_side=is_general):
-            before = found.agreements
-            self._try(found, domain, points.draw(recipe), provisos)
-            found.on_boundary += found.agreements - before
+        points = Points(domain, self._statement.variables)
+        agreements, reasons = 0, []
 
-        def is_enough() -> bool:
-            return sum(bool(x and x.outcome == Outcome.AGREES) for x in inside) >= _LEAST_AGREEMENTS
+        def spare_trials() -> Iterator[Trial]:
+            for scale, effort in _SPARE_TRIES:
+                if agreements < _LEAST_AGREEMENTS:
+                    yield from self._trial(points, Recipe(scale), effort)
 
-        for scale, spare_no_cost in _SPARE_SCALES:
-            if found.doubt or is_enough():
-                break
-            inside.append(
-                self._try(found, domain, points.draw(Recipe(scale)), provisos, spare_no_cost)
-            )
-        if not (found.doubt or is_enough()):
-            reasons = (sample.reason for sample in inside if sample and sample.reason)
-            reason = next(reasons, "no point was found")
+        for trial in itertools.chain(self._survey(points, is_general), spare_trials()):
+            self._record(found, trial, provisos)
+            if found.doubt:
+                return
+            agreements += trial.sample.outcome == Outcome.AGREES and not trial.on_boundary
+            reasons.append(trial.sample.reason)
+        if agreements < _LEAST_AGREEMENTS:
+            reason = next(filter(None, reasons), "no point was found")
             found.doubt = f"{domain.name}: ball arithmetic could not confirm it, since {reason}"
 
-    def _try(
-        self,
-        found: Confirmation,
-        domain: Domain,
-        point: Point | None,
-        provisos: Sequence[Proviso],
-        spare_no_cost: bool = False,
-    ) -> Sample | None:
+    def _record(self, found: Confirmation, trial: Trial, provisos: Sequence[Proviso]) -> None:
         """Add what one point says to the confirmation."""
-        if point is None or found.doubt:
-            return None
-        is_new = self._key(point) not in self._samples
-        sample = self._sample(point, spare_no_cost)
-        if sample.outcome == Outcome.CONTRADICTS:
-            found.doubt = f"{domain.name}: ball arithmetic disagrees"
-            found.contradiction = Contradiction(sample, domain)
-        elif sample.outcome == Outcome.UNDEFINED and _are_met(provisos, point):
-            place = ", ".join(f"{x} = {_as_text(point[x])}" for x in self._variables)
-            found.doubt = f"ball arithmetic finds that {sample.reason}" + f" at {place}" * bool(
-                place
-            )
-        elif sample.outcome == Outcome.AGREES:
-            found.agreements += is_new
-        return sample
+        sample = trial.sample
+        if sample.outcome == Outcome.AGREES:
+            found.agreements.setdefault(self._coordinates(sample.point), trial.on_boundary)
+        elif sample.outcome == Outcome.CONTRADICTS:
+            found.doubt = f"{trial.domain.name}: ball arithmetic disagrees"
+            found.contradiction = trial
+        elif sample.outcome == Outcome.UNDEFINED and _are_met(provisos, sample.point):
+            place = ", ".join(f"{x} = {_as_text(sample.point[x])}" for x in self._variables)
+            found.doubt = f"ball arithmetic finds that {sample.reason} at {place or 'every point'}"
 
-    def contradictions(self, cases: Sequence[Domain]) -> Iterator[Contradiction]:
+    # Refutation
+
+    def contradictions(self, cases: Sequence[Domain]) -> Iterator[Trial]:
         """Points of these domains at which both sides are defined and contradict the statement.
 
         The easiest to check by hand come first: short decimals, and sides that plainly differ.
         """
-        sources = [(domain, self._points(domain, seed=1)) for domain in cases]
-        rounds = _SEARCH_ROUNDS // 3 if self.comparison.is_slow else _SEARCH_ROUNDS
-        for round_ in range(rounds):
-            yield from self._among(self._candidates(sources, round_), spare_no_cost=False)
-        few = (
-            (domain, points.draw(Recipe(scale, digits=1)))
-            for domain, points in sources
-            for scale in (_ORDINARY, _MIXED)
-        )
-        yield from self._among(few, spare_no_cost=True)
-
-    def _candidates(self, sources: list[tuple[Domain, Points]], seed: int) -> Iterator[_Candidate]:
-        for domain, points in sources:
-            recipes = [Recipe(scale, digits=1) for scale in (_ORDINARY, _MIXED, *_GENERAL_SCALES)]
-            recipes[3:3] = _on_boundary(points, each_side=True, digits=1)
-            for recipe in recipes:
-                yield domain, points.draw(recipe)
-        for domain in self._near_special_sets():
-            yield domain, self._points(domain, seed).draw(Recipe(digits=1))
-
-    def _among(
-        self, candidates: Iterable[_Candidate], spare_no_cost: bool
-    ) -> Iterator[Contradiction]:
-        subtle: list[Contradiction] = []
-        for domain, point in candidates:
-            if point is None or len(subtle) == _MOST_SUBTLE:
-                continue
-            sample = self._sample(point, spare_no_cost)
-            if sample.outcome != Outcome.CONTRADICTS:
-                continue
-            if _look_alike(sample, _DIGITS):
-                subtle.append(Contradiction(sample, domain))
-            else:
-                yield Contradiction(sample, domain)
-        yield from subtle
+        sources = [Points(domain, self._statement.variables, seed=1) for domain in cases]
+        for points in sources:
+            for _ in range(0 if self.comparison.is_slow else _PLAIN_TRIES):
+                found = _contradictory(self._trial(points, Recipe(digits=1), Effort.LIGHT))
+                yield from (trial for trial in found if not _look_alike(trial.sample, _DIGITS))
+        for seed in range(1 if self.comparison.is_slow else _SEARCH_ROUNDS):
+            surveys = (self._survey(points, is_full=True, digits=1) for points in sources)
+            special = self._on_special_sets(self._special_domains, seed, digits=1)
+            yield from _plainest_first(itertools.chain(*surveys, special))
+        answered = sum(sample.outcome == Outcome.AGREES for sample, _ in self._samples.values())
+        if answered < len(self._samples) / 2:  # so an error may hide where there was no answer
+            for points, scale in itertools.product(sources, (_ORDINARY, (-1,))):
+                trials = self._trial(points, Recipe(scale, digits=1), Effort.UTMOST)
+                yield from _plainest_first(trials)
 
     def why_no_value(self) -> str | None:
         """Why the sides were not compared, if that was so at every point tried."""
-        samples = self._samples.values()
-        if samples and not any(sample.sides for sample in samples):
-            return next(iter(samples)).reason
-        return None
+        samples = [sample for sample, _ in self._samples.values()]
+        return samples[0].reason if samples and not any(x.sides for x in samples) else None
 
     def shown(self, sample: Sample) -> Counterexample:
         """A contradiction as text, with enough digits to tell the sides apart."""
@@ -205,34 +170,83 @@ class Sampler:
             point = {x.name: _as_text(sample.point[x]) for x in self._variables}
             return Counterexample(point, left.str(digits), right.str(digits))
 
-    def _points(self, domain: Domain, seed: int = 0) -> Points:
-        return Points(domain, self._statement.variables, seed)
+    # The points that both try
 
-    def _key(self, point: Point) -> tuple[fmpq, ...]:
+    def _survey(self, points: Points, is_full: bool, digits: int = 3) -> Iterator[Trial]:
+        """Points at several scales, and the corner. A full survey has each closed bound too."""
+        for scale in _GENERAL_SCALES if is_full else _SPECIAL_SCALES:
+            effort = Effort.NORMAL if scale == _ORDINARY else Effort.LIGHT
+            yield from self._trial(points, Recipe(scale, digits=digits), effort)
+        sides = points.closed_sides()
+        faces = [frozenset([side]) for side in sides if is_full]
+        for pinned in dict.fromkeys([*faces, frozenset(sides)] if sides else []):
+            yield from self._at_some_scale(points, Recipe(pinned=pinned, digits=digits))
+
+    def _on_special_sets(
+        self, domains: Iterable[Domain], seed: int = 0, digits: int = 3
+    ) -> Iterator[Trial]:
+        for domain in domains:
+            points = Points(domain, self._statement.variables, seed)
+            yield from self._at_some_scale(points, Recipe(digits=digits))
+
+    def _at_some_scale(self, points: Points, recipe: Recipe) -> Iterator[Trial]:
+        """Trials until one gives an answer. Small values make integrals and exponentials cheap."""
+        tries = (_ORDINARY, Effort.LIGHT), (_SMALL, Effort.NORMAL), (_TINY, Effort.NORMAL)
+        for scale, effort in tries:
+            trials = self._trial(points, replace(recipe, exponents=scale), effort)
+            yield from trials
+            if not any(trial.sample.outcome == Outcome.UNRESOLVED for trial in trials):
+                return
+
+    def _trial(self, points: Points, recipe: Recipe, effort: Effort) -> list[Trial]:
+        """One trial, or none if the recipe finds no point."""
+        point = points.draw(recipe)
+        if point is None:
+            return []
+        key = self._coordinates(point)
+        sample, spent = self._samples.get(key, (None, effort))
+        if sample is None or (sample.outcome == Outcome.UNRESOLVED and spent < effort):
+            sample = self.comparison.at(point, effort)
+            self._samples[key] = sample, effort
+        return [Trial(sample._replace(point=point), points.domain, bool(recipe.pinned))]
+
+    def _coordinates(self, point: Point) -> _Coordinates:
         return tuple(point[x] for x in self._variables)
 
-    def _sample(self, point: Point, spare_no_cost: bool) -> Sample:
-        known = self._samples.get(self._key(point))
-        if known is None or (spare_no_cost and known.outcome == Outcome.UNRESOLVED):
-            known = self._samples[self._key(point)] = self.comparison.at(point, spare_no_cost)
-        return known._replace(point=point)
-
-    def _near_special_sets(self) -> Iterator[Domain]:
+    @cached_property
+    def _special_domains(self) -> list[Domain]:
         """The sets at which a side may change its form, and sets a little to either side."""
+
+        def where(form: sp.Expr, value: sp.Expr) -> list[Domain]:
+            with contextlib.suppress(Empty, Unsolved):
+                equation = sp.Eq(form, value, evaluate=False)
+                return [domain_of((*self._statement.assumptions, equation))]
+            return []
+
         sets = special_sets(self._statement)
-        for form, has_sides in itertools.islice(sets.items(), _MOST_SPECIAL_SETS):
-            for offset in (sp.S.Zero, *_OFFSETS[: len(_OFFSETS) * has_sides]):
-                equation = sp.Eq(form, offset, evaluate=False)
-                with contextlib.suppress(Empty, Unsolved):
-                    yield domain_of((*self._statement.assumptions, equation))
+        met = (form for form in sets if where(form, sp.S.Zero))
+        found = []
+        for form in itertools.islice(met, _MOST_SPECIAL_SETS):
+            for offset in (sp.S.Zero, *(_OFFSETS if sets[form] else ())):
+                found += where(form, offset)
+        return found
 
 
-def _on_boundary(points: Points, each_side: bool, digits: int = 3) -> list[Recipe]:
-    """Recipes for the corner where all closed bounds are met, and perhaps for each bound alone."""
-    sides = points.closed_sides()
-    faces = [frozenset([side]) for side in sides if each_side]
-    corner = [frozenset(sides)] if sides else []
-    return [Recipe(pinned=pinned, digits=digits) for pinned in dict.fromkeys(faces + corner)]
+def _contradictory(trials: Iterable[Trial]) -> Iterator[Trial]:
+    return (trial for trial in trials if trial.sample.outcome == Outcome.CONTRADICTS)
+
+
+def _plainest_first(trials: Iterable[Trial]) -> Iterator[Trial]:
+    """The contradictions. Those whose sides agree to many digits wait for a plainer one."""
+    subtle = []
+    for trial in _contradictory(trials):
+        if not _look_alike(trial.sample, _DIGITS):
+            yield trial
+            continue
+        subtle.append(trial)
+        if len(subtle) == _MOST_SUBTLE:
+            break
+    yield from subtle
 
 
 def _within(domain: Domain, provisos: Sequence[Proviso]) -> Domain:
@@ -248,10 +262,16 @@ def _within(domain: Domain, provisos: Sequence[Proviso]) -> Domain:
 
 
 def _are_met(provisos: Sequence[Proviso], point: Point) -> bool:
-    return all(
-        holds(each.condition, point) or not all(holds(equation, point) for equation in each.when)
-        for each in provisos
-    )
+    """Whether the provisos certainly allow the point."""
+    with precision(256):
+        return all(
+            holds(each.condition, point) or any(holds(_opposite(x), point) for x in each.when)
+            for each in provisos
+        )
+
+
+def _opposite(equation: sp.Rel) -> sp.Rel:
+    return sp.Ne(equation.lhs, equation.rhs, evaluate=False)
 
 
 def _look_alike(sample: Sample, digits: int) -> bool:

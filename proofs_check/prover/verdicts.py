@@ -18,9 +18,9 @@ from memvasicek.proofs_check.prover.exact import ExactProof, prove_exactly, work
 from memvasicek.proofs_check.prover.points import holds
 from memvasicek.proofs_check.prover.sampling import (
     Confirmation,
-    Contradiction,
     Counterexample,
     Sampler,
+    Trial,
 )
 
 __all__ = ["Judgement", "Verdict", "judge", "prove_exactly"]
@@ -54,13 +54,16 @@ class Judgement:
     table: tuple[dict[str, str], ...] = ()  # the figures behind a numeric verdict
 
 
-def judge(statement: Statement) -> Judgement:
-    """Prove the statement, refute it, or say why neither was possible."""
+def judge(statement: Statement, sampler: Sampler | None = None) -> Judgement:
+    """Prove the statement, refute it, or say why neither was possible.
+
+    A `sampler` that has tried this statement before saves working out its samples again.
+    """
     proof = prove_exactly(statement)
     if not proof.cases:
         return Judgement(Verdict.UNDECIDED, (str(proof.obstacle),))
     working = [f"{domain.name}: {how}" for domain, how in proof.cases]
-    sampler, met = Sampler(statement), None
+    sampler, met = sampler or Sampler(statement), None
     if proof.obstacle is None:
         confirmation = sampler.confirm([domain for domain, _ in proof.cases], proof.provisos)
         if confirmation.doubt is None:
@@ -72,7 +75,7 @@ def judge(statement: Statement) -> Judgement:
 
 
 def _agreement(confirmation: Confirmation, is_rigorous: bool) -> list[str]:
-    count, on_boundary = confirmation.agreements, confirmation.on_boundary
+    count, on_boundary = len(confirmation.agreements), sum(confirmation.agreements.values())
     places = f"{count} point{'s' * (count != 1)}"
     if on_boundary:
         places += f", {on_boundary} on the boundary"
@@ -86,7 +89,7 @@ def _refute(
     statement: Statement,
     proof: ExactProof,
     sampler: Sampler,
-    met: Contradiction | None,
+    met: Trial | None,
     working: list[str],
 ) -> Judgement:
     """Seek a counterexample. One that confirmation `met` has long decimals, and so comes last."""
@@ -101,16 +104,16 @@ def _refute(
             lines = (*working, _BY_CLOSED_FORM, _CONTRADICTED)
             return Judgement(Verdict.REFUTED, lines, counterexample=sampler.shown(sample))
     if reason := sampler.why_no_value():
-        working.append(f"no point was found at which both sides are defined: {reason}")
+        working.append(f"at no point tried could both sides be evaluated: {reason}")
     return Judgement(Verdict.UNDECIDED, (*working, "no counterexample was found"))
 
 
-def _by_closed_forms(statement: Statement, contradiction: Contradiction) -> Sample | None:
+def _by_closed_forms(statement: Statement, contradiction: Trial) -> Sample | None:
     """Make a contradiction between estimates rigorous, if the exact route's closed forms can.
 
     A closed form counts only if its conditions hold at the point and it agrees with the estimate.
     """
-    sample, domain = contradiction
+    sample, domain, _ = contradiction
     enclosures = []
     for side, estimate in zip((statement.left, statement.right), sample.sides, strict=True):
         evaluator = Evaluator(statement.definitions)

@@ -116,8 +116,11 @@ def _strict_sign(field: OrderedField, f: Element, interval: Interval) -> Signs:
                 values = [field.substitute(f, {x: end + offset}) for end in ends]
         except Undefined:
             continue
-        signs = frozenset().union(*(signs_by_search(field, value) for value in values))
-        if signs in (POSITIVE, NEGATIVE):
+        first, *others = values
+        signs = signs_by_search(field, first)
+        if signs in (POSITIVE, NEGATIVE) and all(
+            signs_by_search(field, y) == signs for y in others
+        ):
             return signs
     return ANY
 

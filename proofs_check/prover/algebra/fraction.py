@@ -109,7 +109,7 @@ class Element:
 
     def factors(self) -> tuple[fmpq, list[tuple[Element, int]]]:
         """A constant, and irreducible polynomials with their positive or negative powers."""
-        (top, above), (bottom, below) = self.above.factor(), self.below.factor()
+        (top, above), (bottom, below) = _factored(self.above), _factored(self.below)
         signed = [*above, *((factor, -power) for factor, power in below)]
         return top / bottom, [(Element(factor), int(power)) for factor, power in signed]
 
@@ -133,6 +133,17 @@ class Element:
             _Replacement(i, image, int(max(above[i], below[i]))) for i, image in images.items()
         ]
         return Element(_replace(self.above, steps), _replace(self.below, steps))
+
+
+def _factored(f: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    if len(f) == 1:  # most are monomials, over which FLINT takes long
+        powers = enumerate(f.monomial(0))
+        return f.leading_coefficient(), [(f.context().gen(i), n) for i, n in powers if n]
+    try:
+        constant, factors = f.factor()
+    except RuntimeError:  # FLINT's answer to a degree beyond a machine word
+        raise Undecidable("a polynomial in it is too large to factor") from None
+    return constant, factors
 
 
 class _Replacement(NamedTuple):

@@ -54,6 +54,7 @@ class OrderedField(Field):
         self.term_signs = TermSigns(self, self._variable_signs)
         self._coordinates: dict[int, Element] = {}
         self._factor_signs: dict[Element, Signs] = {}
+        self._factors_of: dict[Element, list[Element]] = {}
         self._locals: dict[tuple[object, Signs | Element], int] = {}
 
     def polynomial(self, f: sp.Expr) -> Element:
@@ -222,7 +223,10 @@ class OrderedField(Field):
     def _require_nonzero(self, f: Element) -> None:
         if not f:
             raise Undefined("it divides by zero")
-        for factor, _ in Element(f.above).factors()[1]:
+        numerator = Element(f.above)
+        if numerator not in self._factors_of:
+            self._factors_of[numerator] = [factor for factor, _ in numerator.factors()[1]]
+        for factor in self._factors_of[numerator]:
             if 0 not in self._signs_of_factor(factor):
                 continue
             if (simpler := self._with_same_sign(factor)) is not None:

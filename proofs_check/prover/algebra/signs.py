@@ -57,18 +57,21 @@ class TermSigns:
 
     def __init__(self, field: Field, of_variable: Mapping[str, Signs]) -> None:
         self._field, self._of_variable = field, of_variable
-        self._found: dict[Element, Signs] = {}
+        self._of_element: dict[Element, Signs] = {}
+        self._of_polynomial: dict[Element, Signs] = {}
 
     def of(self, f: Element) -> Signs:
         """The signs of any element."""
-        return by_factors(f, self.of_polynomial)
+        if f not in self._of_element:
+            self._of_element[f] = by_factors(f, self.of_polynomial)
+        return self._of_element[f]
 
     def of_polynomial(self, f: Element) -> Signs:
         """The signs of a polynomial, without factoring it."""
-        if f not in self._found:
+        if f not in self._of_polynomial:
             with precision(_CONSTANT_BITS):
-                self._found[f] = of_sum(self._of_terms(f))
-        return self._found[f]
+                self._of_polynomial[f] = of_sum(self._of_terms(f))
+        return self._of_polynomial[f]
 
     def _of_terms(self, f: Element) -> Iterable[Signs]:
         constants = {i: x for i in f.indices() if (x := self._constant(i)) is not None}

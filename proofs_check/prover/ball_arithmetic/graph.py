@@ -13,6 +13,8 @@ from flint import fmpq
 from memvasicek.proofs_check.language.statement import Definitions, parameters_of
 
 _LOOPS = ("integrate", "integrate_to_infinity", "sum")
+_POLYNOMIAL = ("number", "variable", "bound", "Add", "Mul")
+_MOST_MERGED = 8  # operands; a longer sum or product may be shared, and is kept whole
 
 
 @dataclass(eq=False, slots=True)
@@ -34,6 +36,7 @@ class Node:
     depths: frozenset[int]  # of the bound variables that it depends on
     depth: int  # the greatest of those, or 0
     loops: int  # how deeply integrals and series are nested in it
+    is_polynomial: bool
 
 
 @dataclass
@@ -41,6 +44,10 @@ class _Scope:
     names: Mapping[sp.Symbol, Node]
     depth: int = 0
     compiled: dict[sp.Expr, Node] = field(default_factory=dict)
+
+
+def _is_natural_power(f: sp.Expr) -> bool:
+    return bool(f.is_Pow and f.exp.is_Integer and f.exp > 0)
 
 
 class Graph:
@@ -67,7 +74,9 @@ class Graph:
             if kind == "bound" and isinstance(label, int):
                 depths = frozenset([label])
             loops = max((operand.loops for operand in operands), default=0) + (kind in _LOOPS)
-            self._nodes[key] = Node(kind, operands, label, depths, max(depths, default=0), loops)
+            is_polynomial = kind in _POLYNOMIAL and all(x.is_polynomial for x in operands)
+            depth = max(depths, default=0)
+            self._nodes[key] = Node(kind, operands, label, depths, depth, loops, is_polynomial)
             self.kinds.add(kind)
         return self._nodes[key]
 
@@ -76,20 +85,45 @@ class Graph:
             return self._node("number", label=fmpq(f.p, f.q))
         if f.is_Symbol:
             return scope.names.get(f) or self._node("variable", label=f)
+        if f.is_Pow and f.exp == -1 and _is_natural_power(f.base):  # x^-n has the tighter ball
+            f = sp.Pow(f.base.base, -f.base.exp, evaluate=False)
         name = f.func.__name__
         if name == "at":
             body, x, point = f.args
             value = self.compile(point, scope)
             inner = _Scope({**scope.names, x: value}, scope.depth)
-            return self._node("last", value, self.compile(body, inner))
+            return self._after([value], self.compile(body, inner))
         if name == "diff":
             return self._binder(name, scope, *f.args, f.args[1])
         if name in ("integrate", "limit", "sum"):
             return self._binder(name, scope, *f.args)
         operands = [self.compile(argument, scope) for argument in f.args]
         if name in self._definitions:
-            return self._node("last", *operands, self._call(name, operands, scope))
+            return self._after(operands, self._call(name, operands, scope))
+        if name in ("Add", "Mul"):
+            return self._gathered(name, operands)
         return self._node(name, *operands)
+
+    def _after(self, arguments: list[Node], result: Node) -> Node:
+        """A result that is defined only where some arguments are, even if it does not use them."""
+        doubtful = [argument for argument in arguments if not argument.is_polynomial]
+        return self._node("last", *doubtful, result) if doubtful else result
+
+    def _gathered(self, kind: str, operands: list[Node]) -> Node:
+        """A sum or product. The operands that are constant in the innermost binder become one."""
+        depth = max(operand.depth for operand in operands)
+        if depth == 0:
+            return self._node(kind, *operands)
+        flat: list[Node] = []
+        for operand in operands:
+            is_short = len(operand.operands) <= _MOST_MERGED
+            is_merged = operand.kind == kind and operand.depth == depth and is_short
+            flat += operand.operands if is_merged else [operand]
+        outer = [operand for operand in flat if operand.depth < depth]
+        inner = [operand for operand in flat if operand.depth == depth]
+        if len(outer) > 1:
+            outer = [self._gathered(kind, outer)]
+        return self._node(kind, *inner, *outer)
 
     def _call(self, name: str, arguments: list[Node], scope: _Scope) -> Node:
         definition = self._definitions[name]

@@ -21,8 +21,10 @@ from memvasicek.proofs_check.prover.ball_arithmetic.values import (
 
 Function = Callable[[Any], Value]
 
-_GUARD_BITS = 24  # the tolerance is this far above the working precision
-_EVALUATIONS_PER_BIT = 12  # allowed to one call of Arb's quadrature
+_GUARD_BITS = 16  # the tolerance is this far above the working precision
+_MOST_EVALUATIONS = 10**6  # in one call of Arb's quadrature; the caller's budget ends sooner
+_MOST_BISECTIONS = 40
+_MOST_ROUGH_BISECTIONS = 5
 _MOST_PIECES = 200  # of an infinite integral, each four times as long as the last
 _MOST_TERMS = 4000  # of a series
 _SAFETY = 2**10  # an estimate's radius, over the last change in its approximations
@@ -40,7 +42,7 @@ def _by_component(rule: Callable[[Function], acb], f: Function, sample: Value) -
 
 
 def _tolerance() -> arb:
-    return arb(2) ** (_GUARD_BITS - ctx.prec)
+    return arb((1, _GUARD_BITS - ctx.prec))
 
 
 def _widened(x: acb, change: acb) -> acb:
@@ -58,9 +60,22 @@ def unit_integral(f: Function, is_rough: bool) -> Value:
     A rough one is the range of f there. That is enough for the bounds that an outer integral needs.
     """
     if is_rough:
-        return f(acb(arb(HALF, HALF)))
-    f = _remembered(f)
-    return _by_component(_rigorous_integral, f, f(HALF))
+        return _rough_mean(f, HALF, HALF, _MOST_ROUGH_BISECTIONS)
+    sample = f(acb(HALF))
+    _rough_mean(f, HALF, HALF, _MOST_BISECTIONS)  # this meets a pole far sooner than Arb does
+    return _by_component(_rigorous_integral, _remembered(f) if type(sample) is Dual else f, sample)
+
+
+def _rough_mean(f: Function, centre: fmpq, radius: fmpq, bisections: int) -> Value:
+    """The range of f on an interval, which holds its mean. Halves are tried if that fails."""
+    try:
+        return f(acb(arb(centre, radius)))
+    except NoValue:
+        if not bisections:
+            raise
+    half = radius / 2
+    left, right = (_rough_mean(f, x, half, bisections - 1) for x in (centre - half, centre + half))
+    return (left + right) * HALF
 
 
 def _remembered(f: Function) -> Function:
@@ -105,7 +120,8 @@ def _rigorous_integral(f: Function, negligible: arb | int = 0) -> acb:
         1,
         rel_tol=_tolerance(),
         abs_tol=max(floor, negligible),
-        eval_limit=_EVALUATIONS_PER_BIT * ctx.prec,
+        depth_limit=_MOST_BISECTIONS,
+        eval_limit=_MOST_EVALUATIONS,
     )
     if failures:
         raise failures[0]

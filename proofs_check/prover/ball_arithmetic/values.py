@@ -40,23 +40,22 @@ class Dual:
     slope: Value
 
     def __add__(self, other: Value) -> Dual:
-        tag = _highest_tag(self, other)
-        (x, dx), (y, dy) = parts(self, tag), parts(other, tag)
-        return Dual(tag, x + y, dx + dy)
+        if type(other) is not Dual or other.tag < self.tag:
+            return Dual(self.tag, self.value + other, self.slope)
+        if other.tag > self.tag:
+            return other + self
+        return Dual(self.tag, self.value + other.value, self.slope + other.slope)
 
     def __mul__(self, other: Value) -> Dual:
-        if type(other) is not Dual:
+        if type(other) is not Dual or other.tag < self.tag:
             return Dual(self.tag, self.value * other, self.slope * other)
-        tag = max(self.tag, other.tag)
-        (x, dx), (y, dy) = parts(self, tag), parts(other, tag)
-        return Dual(tag, x * y, x * dy + dx * y)
+        if other.tag > self.tag:
+            return other * self
+        slope = self.value * other.slope + self.slope * other.value
+        return Dual(self.tag, self.value * other.value, slope)
 
     __radd__ = __add__
     __rmul__ = __mul__
-
-
-def _highest_tag(*values: Value) -> int:
-    return max(x.tag for x in values if type(x) is Dual)
 
 
 def parts(x: Value, tag: int) -> tuple[Value, Value]:
@@ -82,7 +81,7 @@ def is_zero(x: Value) -> bool:
     """Whether x is 0. Under a derivative, the answer must be the same nearby."""
     if _is_exactly_zero(x):
         return True
-    if acb(_plain(x)).contains(0):
+    if type(x) is not fmpq and acb(_plain(x)).contains(0):
         raise NoValue("a test for zero is too close to call")
     return False
 
@@ -126,7 +125,7 @@ def power(x: Value, n: Value) -> Value:
 def _whole_power(x: Value, n: int) -> Value:
     if type(x) is Dual:
         if n == 0:
-            return ONE
+            return x * ZERO + ONE  # quadrature needs the shape not to depend on n
         return Dual(x.tag, _whole_power(x.value, n), n * _whole_power(x.value, n - 1) * x.slope)
     if n < 0 and _is_exactly_zero(x):
         raise NotDefined("it divides by zero")
@@ -134,7 +133,8 @@ def _whole_power(x: Value, n: int) -> Value:
         return x**n
     if n < 0 and acb(x).contains(0):
         raise NoValue("it may divide by zero")
-    return _finite(acb(x) ** n)
+    # Inverted first, since a power of a wide ball may reach 0 where the ball itself does not.
+    return _finite(acb(x) ** n if n >= 0 else (1 / acb(x)) ** -n)
 
 
 def normal_cdf(x: Value) -> Value:
@@ -165,7 +165,7 @@ def convolution(s: Value, *nodes: Value) -> Value:
 
 
 def _dual_convolution(s: Value, nodes: tuple[Value, ...]) -> Dual:
-    tag = _highest_tag(s, *nodes)
+    tag = max(x.tag for x in (s, *nodes) if type(x) is Dual)
     time, time_slope = parts(s, tag)
     rates, rate_slopes = zip(*(parts(x, tag) for x in nodes), strict=True)
     value = convolution(time, *rates)
