@@ -13,7 +13,7 @@ import sympy as sp
 
 from memvasicek.proofs_check.language.statement import COUNTER, Statement
 from memvasicek.proofs_check.prover.algebra.field import Layout, Restart
-from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, Undefined
+from memvasicek.proofs_check.prover.algebra.fraction import Undecidable, Undefined
 from memvasicek.proofs_check.prover.algebra.monotonicity import signs_by_search
 from memvasicek.proofs_check.prover.algebra.ordered import Condition
 from memvasicek.proofs_check.prover.algebra.signs import (
@@ -121,25 +121,28 @@ class Workspace:
             raise Undefined("it divides by zero, or takes a logarithm or a root outside its domain")
         if relation == "!=":
             return [Condition(-value if signs == NONPOSITIVE else value, relation)]
+        if [power for _, power in value.factors()[1]] == [1]:
+            return [condition]  # there is no factor to leave out
+        return self._by_factor(condition)
 
-        # A factor that has one sign can be left out. If it may be 0, a strict condition says so.
-        constant, factors = value.factors()
-        rest, nonzero = field.number(1 if constant > 0 else -1), list[Element]()
+    def _by_factor(self, condition: Condition) -> list[Condition]:
+        """An inequality without its factors of known sign, and that some of those are not 0."""
+        field = self._translator.field
+        constant, factors = condition.value.factors()
+        rest, nonzero = field.number(1 if constant > 0 else -1), list[Condition]()
         for factor, power in factors:
             signs = signs_by_search(field, factor)
-            is_zero_excluded = relation == ">" or power < 0
-            if is_zero_excluded and 0 in signs:
-                if signs in (NONNEGATIVE, NONPOSITIVE) and len(factors) == 1:
-                    return [condition]
-                if power % 2 == 0 or signs in (NONNEGATIVE, NONPOSITIVE):
-                    nonzero.append(factor)
-                    signs = signs - ZERO if power % 2 else POSITIVE
-            if signs not in (POSITIVE, NEGATIVE):
-                rest *= factor**power
-            elif signs == NEGATIVE and power % 2:
+            if power % 2 == 0:
+                signs = frozenset(map(abs, signs))
+            must_not_vanish = condition.relation == ">" or power < 0
+            if must_not_vanish and signs in (NONNEGATIVE, NONPOSITIVE):
+                nonzero.append(Condition(factor, "!="))
+                signs -= ZERO
+            if signs == NEGATIVE:
                 rest = -rest
-        on_rest = [] if rest == field.one else [Condition(rest, relation)]
-        return [*on_rest, *(Condition(factor, "!=") for factor in nonzero)]
+            elif signs != POSITIVE:
+                rest *= factor**power
+        return nonzero if rest == field.one else [Condition(rest, condition.relation), *nonzero]
 
 
 def workspace(domain: Domain, statement: Statement) -> Workspace:

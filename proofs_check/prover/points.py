@@ -102,7 +102,9 @@ class Points:
                 else:
                     point[x] = self._choose(x, point, recipe, self._random.choice(exponents))
             point |= {x: _rational_value(f, point) for x, f in self.domain.fixed.items()}
-            if all(holds(relation, point) for relation in self.domain.assumptions):
+            count = point.get(COUNTER, fmpq(1))
+            is_counter_whole = count.q == 1 and count >= 1  # an equation may have fixed it
+            if is_counter_whole and all(holds(each, point) for each in self.domain.assumptions):
                 return point
         return None
 

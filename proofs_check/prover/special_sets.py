@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from memvasicek.proofs_check.language.statement import Definitions, Statement
+from memvasicek.proofs_check.language.statement import COUNTER, Definitions, Statement
 
 _MOST_OPERATIONS = 30  # in a polynomial that is worth factoring
 
@@ -20,7 +20,7 @@ def special_sets(statement: Statement) -> dict[sp.Expr, bool]:
     found: dict[sp.Expr, bool] = {}
     for tree in _with_bodies((statement.left, statement.right), statement.definitions):
         for form, has_sides in _scan(tree)[0]:
-            if form.free_symbols <= statement.variables:
+            if form.free_symbols <= statement.variables - {COUNTER}:
                 found[form] = found.get(form, False) or has_sides
     return found
 

@@ -19,6 +19,7 @@ from memvasicek.proofs_check.prover.algebra.signs import (
     NONNEGATIVE,
     POSITIVE,
     SIGNS_ALLOWED_BY,
+    ZERO,
     Signs,
 )
 
@@ -88,7 +89,8 @@ def require_throughout(
     """Show that conditions hold on the whole interval, or reduce them to conditions on its ends."""
     x, ends = interval
     for value, relation in conditions:
-        if _strict_sign(field, value, interval) <= SIGNS_ALLOWED_BY[relation]:
+        sign_of = _strict_sign if relation == ">=" else _sign_unless_zero_at_an_end
+        if sign_of(field, value, interval) <= SIGNS_ALLOWED_BY[relation]:
             continue
         if relation != ">=" or not _is_linear(field, value, x):
             raise Undecidable("an integrand may be singular between the limits")
@@ -123,6 +125,21 @@ def _strict_sign(field: OrderedField, f: Element, interval: Interval) -> Signs:
         ):
             return signs
     return ANY
+
+
+def _sign_unless_zero_at_an_end(field: OrderedField, f: Element, interval: Interval) -> Signs:
+    """As `_strict_sign`. If f is linear and may vanish only at an end, log that it must not."""
+    x, ends = interval
+    sign = _strict_sign(field, f, interval)
+    if sign != ANY or len(ends) != 2 or not _is_linear(field, f, x):
+        return sign
+    values = [field.substitute(f, {x: end}) for end in ends]
+    sign = frozenset().union(*map(field.signs, values)) - ZERO
+    if sign not in (POSITIVE, NEGATIVE):
+        return ANY
+    for value in values:
+        field.require(value, "!=")
+    return sign
 
 
 def _primitive(field: OrderedField, f: Element, interval: Interval) -> Element:
@@ -169,7 +186,7 @@ def _cancel_pole(
         if order > 1:
             return residue * pole ** (1 - order) / (1 - order)
         if not field.depending_on(x, residue):
-            sign = _strict_sign(field, pole, interval)
+            sign = _sign_unless_zero_at_an_end(field, pole, interval)
             if sign == ANY:
                 raise Undecidable("an integrand may be singular between the limits")
             return residue * field.log(-pole if sign == NEGATIVE else pole)

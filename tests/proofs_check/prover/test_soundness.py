@@ -129,6 +129,8 @@ def test_nothing_is_refuted_or_proved_where_a_side_is_undefined(text):
         ("log(1 + t)/log(1 + t) == 1", ["t != 0"]),
         ("(exp(1) - 2)/(exp(1) - 2) == 1", []),
         ("integrate(1/(2 - u), (u,0,t)) == log(2) - log(2 - t) | t <= 1", []),
+        ("integrate(1/(u + b), (u,0,1)) == log(1 + b) - log(b) | b >= 0", ["b > 0"]),
+        ("exp(log(t*p^2)) == t*p^2", ["t != 0", "p != 0"]),
         ("C(t,T) == (1 - exp(-b*(T-t)))/b | b >= 0", ["b != 0"]),
     ],
 )
@@ -143,6 +145,7 @@ def test_provisos_name_what_is_excluded_and_no_more(text, provisos):
         ("sum((1/2)^u*(1/3)^n, u, 1) == (1/3)^n", "proved"),  # n is free, and is not the counter
         ("sum((1/2)^u*(1/3)^n, u, 1) == 1/5", "refuted"),
         ("sum(exp((1/2)^n)*(1/2)^n, n, 1) == exp((1/2)^n)", "undecided"),
+        ("sqrt((n - 1)^2)*2^(n - 1) == (n - 1)*2^n/2", "proved"),  # n is 1, 2, 3, ...
         ("integrate(exp(-b*u), (u, 0, oo)) == 1/b", "proved"),
         ("integrate(exp(-p*u), (u, 0, oo)) == 2/p", "undecided"),
         ("limit(sqrt(u^2)/u, u, 0) == 1", "undecided"),
