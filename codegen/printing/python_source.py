@@ -1,10 +1,15 @@
-"""Routines as Python functions: the part that the Python targets share."""
+"""Routines as Python functions: the part that the NumPy, JAX and mpmath targets share."""
 
+import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
-from memvasicek.codegen.printing import source
+import sympy as sp
+
+from memvasicek.codegen.printing import python_layout, source
 from memvasicek.codegen.printing.source import indented, listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.derivations.stable.program import (
@@ -15,6 +20,8 @@ from memvasicek.derivations.stable.program import (
     Routine,
     Series,
     Step,
+    pruned,
+    reads,
 )
 
 _DECLARATIONS = {
@@ -24,76 +31,150 @@ _DECLARATIONS = {
 }
 
 
-def declared(arguments: Sequence[object]) -> str:
-    """A list of annotated parameters."""
-    return listed(f"{argument}: Real" for argument in arguments)
-
-
 def packed(items: Sequence[object]) -> str:
     """A tuple, also of one item."""
     return f"({items[0]},)" if len(items) == 1 else f"({listed(items)})"
 
 
-class PythonPrinter(ABC):
-    """Prints routines. Targets differ in how they choose between regimes."""
+def _series_variable(step: Step) -> sp.Expr | None:
+    """The variable of a series whose coefficients depend on the input. None for other steps."""
+    if isinstance(step, Series) and source.constant_coefficients(step) is None:
+        return step.variable
+    return None
 
-    syntax: Syntax
+
+class PythonPrinter(ABC):
+    """Prints routines as private functions. Targets differ in how they choose between regimes."""
+
+    def __init__(self, syntax: Syntax) -> None:
+        self.syntax = syntax
 
     @abstractmethod
-    def regimes(self, step: Regimes) -> list[str]:
-        """The lines that choose between two regimes."""
+    def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
+        """The lines that set the wanted names from one regime or the other."""
 
-    def polynomial(self, step: Polynomial | Series) -> str:
-        """The value of a polynomial or a series."""
-        return source.polynomial(step, self.syntax)
+    def let(self, step: Let) -> list[str]:
+        """The lines of an assignment."""
+        return [f"{step.target} = {self.syntax(step.value)}"]
 
-    def block(self, steps: Sequence[Step]) -> list[str]:
-        """The lines of some steps."""
+    def polynomial(self, step: Polynomial | Series) -> list[str]:
+        """The lines of a polynomial, or of a series with constant coefficients."""
+        table, variable = source.table_name(step), self.syntax(step.variable)
+        return [f"{step.target} = _horner(_{table}, {variable})"]
+
+    def series(self, steps: Sequence[Series]) -> list[str]:
+        """The lines of several series in one variable, which are quicker to sum together."""
+        # The order of the nodes is free. Those that come before any array cost no pass.
+        in_order = [sorted(step.nodes, key=lambda node: not node.is_number) for step in steps]
+        node_lists = [packed([self.syntax(node) for node in nodes]) for nodes in in_order]
+        terms = max(step.terms for step in steps)
+        targets = [step.target for step in steps]
+        left = packed(targets) if len(targets) == 1 else listed(targets)
+        variable = self.syntax(steps[0].variable)
+        return [f"{left} = _series({variable}, {terms}, {listed(node_lists)})"]
+
+    def block(self, steps: Sequence[Step], wanted: Iterable[sp.Symbol]) -> list[str]:
+        """The lines of the steps that the wanted names depend on."""
+        wanted = set(wanted)
+        remaining = list(pruned(steps, wanted))
         lines = []
-        for step in steps:
-            match step:
-                case Let():
-                    lines.append(f"{step.target} = {self.syntax(step.value)}")
-                case Polynomial() | Series():
-                    lines.append(f"{step.target} = {self.polynomial(step)}")
-                case Call():
-                    arguments = listed(map(self.syntax, step.arguments))
-                    lines.append(f"{listed(step.targets)} = _{step.routine.name}({arguments})")
-                case Regimes():
-                    lines += self.regimes(step)
+        for variable, group in groupby(tuple(remaining), _series_variable):
+            if variable is not None:
+                together = [step for step in group if isinstance(step, Series)]
+                lines += self.series(together)
+                del remaining[: len(together)]
+                continue
+            for step in group:
+                del remaining[0]
+                lines += self._step(step, used=wanted | reads(remaining))
         return lines
+
+    def _step(self, step: Step, used: set[sp.Symbol]) -> list[str]:
+        match step:
+            case Let():
+                return self.let(step)
+            case Polynomial() | Series():
+                return self.polynomial(step)
+            case Call():
+                targets = listed(name if name in used else "_" for name in step.targets)
+                arguments = listed(map(self.syntax, step.arguments))
+                return [f"{targets} = _{step.routine.name}({arguments})"]
+            case Regimes():
+                outputs = map(sp.Symbol, source.outputs(step))
+                return self.regimes(step, [name for name in outputs if name in used])
+
+    def body(self, steps: Sequence[Step], results: Sequence[sp.Symbol]) -> list[str]:
+        """The lines of some steps, and one that returns their results."""
+        lines, names = self.block(steps, results), listed(results)
+        if lines and lines[-1].startswith(f"{names} = "):
+            return [*lines[:-1], lines[-1].replace(f"{names} =", "return", 1)]
+        return [*lines, f"return {names}"]
 
     def function(self, routine: Routine) -> str:
         """The private function that computes a routine."""
-        returns = listed(["Real"] * len(routine.results))
-        returns = returns if len(routine.results) == 1 else f"tuple[{returns}]"
-        body = [
-            f'"""{routine.summary}',
-            "",
-            f"At most {source.operations(routine.steps)} operations.",
-            '"""',
-            *self.block(routine.steps),
-            f"return {listed(routine.results)}",
-        ]
-        head = f"def _{routine.name}({declared(routine.arguments)}) -> {returns}:"
-        return "\n".join([head, *indented(body)]).replace("\n\n\n", "\n\n")
+        summary = f"{routine.summary} At most {source.operations(routine.steps)} operations."
+        lines = [*python_layout.docstring(summary), *self.body(routine.steps, [*routine.results])]
+        head = f"def _{routine.name}({listed(routine.arguments)}):"
+        return "\n".join([head, *indented(lines)])
 
-    def entry(self, routine: Routine) -> dict[str, Any]:
-        """What a template needs to write a routine's public function."""
-        arguments = list(map(str, routine.arguments))
-        return source.entry(routine, self.syntax) | {
-            "signature": listed(_DECLARATIONS.get(name, f"{name}: Real") for name in arguments),
-            "declared": declared(arguments),
-            "passed": listed("_side(kind)" if name == "side" else name for name in arguments),
-            "returns": "Gradient" if len(routine.results) > 1 else "Real",
-        }
-
-    def module(self, target: str, routines: Sequence[Routine], callees: Sequence[Routine]) -> str:
-        """The source of a module that offers the routines."""
-        return source.render(
+    def module(
+        self,
+        target: str,
+        routines: Sequence[Routine],
+        callees: Sequence[Routine],
+        **context: object,
+    ) -> str:
+        """The source of a module that offers the routines, and has a function for each callee."""
+        plain = replace(self.syntax, arrays=frozenset(), fields=frozenset())
+        domains: dict[tuple[sp.Rel, ...], dict[str, Any]] = {}
+        entries = []
+        for routine in routines:
+            domain = domains.setdefault(routine.requires, _domain(routine, plain))
+            entries.append(_entry(routine, plain) | {"domain": domain["name"]})
+        text = source.render(
             target,
             f"{target}.py.j2",
-            entries=[self.entry(routine) for routine in routines],
+            entries=entries,
+            domains=domains.values(),
             functions=[self.function(routine) for routine in callees],
             tables=source.tables(callees),
+            refilled=python_layout.refilled,
+            **context,
         )
+        return python_layout.fitted(text)
+
+
+def _entry(routine: Routine, syntax: Syntax) -> dict[str, Any]:
+    """What a template needs to write a routine's public function."""
+    arguments = list(map(str, routine.arguments))
+    return source.entry(routine, syntax) | {
+        "signature": listed(_DECLARATIONS.get(name, f"{name}: Real") for name in arguments),
+        "docstring": "\n".join(indented(python_layout.docstring(routine.summary))),
+        "returns": "Gradient" if len(routine.results) > 1 else "Real",
+    }
+
+
+def _domain(routine: Routine, syntax: Syntax) -> dict[str, Any]:
+    """What a template needs to write the function that tests a routine's domain."""
+    tested = sp.Tuple(*routine.requires).free_symbols
+    return {
+        "name": f"_{routine.name.removesuffix('_gradient')}_domain",
+        "arguments": listed(name for name in routine.arguments if name in tested),
+        "rules": [syntax.relation(rule) for rule in routine.requires],
+    }
+
+
+def self_test(target: str, command: str, cases: Sequence[Any], tighten: float = 1.0) -> str:
+    """The text of a self-test. The error that each case allows is multiplied by `tighten`."""
+    records = []
+    for case in cases:
+        arguments = " ".join([*map(repr, case.arguments), case.kind]).strip()
+        fields = [case.function, arguments, " ".join(case.expected), repr(case.allowed * tighten)]
+        records += textwrap.wrap(
+            " | ".join(fields),
+            python_layout.WIDTH,
+            subsequent_indent="    ",
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+    return source.render(target, "test.py.j2", command=command, lines=records)

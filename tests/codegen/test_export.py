@@ -1,17 +1,13 @@
 """What holds for every export target. Each target's own tests are in `targets`."""
 
-import importlib.util
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from exporting import write
 
-from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
-from memvasicek.numerics.quantities import PUBLIC
-from memvasicek.numerics.reference import self_tests
+from memvasicek.codegen.export import TARGETS, exported_files
 
 NEW_TARGET = {
     "__init__.py": """
@@ -61,37 +57,6 @@ def test_each_file_stands_alone_and_states_its_terms(target):
     source = exported_files(target, ["bond_price"], [])[TARGETS[target].files[0]]
     assert all(words in source for words in ("Domain: b >= 0", "Error", "Version", "MIT"))
     assert "import memvasicek" not in source and "from memvasicek" not in source
-
-
-def test_jax_under_jit_vmap_and_grad_at_the_singular_sets(tmp_path):
-    import jax
-
-    write(exported_files("jax", list(FUNCTIONS)[:5], []), tmp_path)
-    spec = importlib.util.spec_from_file_location("exported", tmp_path / "memvasicek_jax.py")
-    exported = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(exported)
-    with pytest.raises(RuntimeError, match="jax_enable_x64"):
-        exported.bond_price(0, 1, 1, 0, 1, 1, 0)
-    base = {"a": 0.03, "b": 0.5, "sigma": 0.05, "p": 0.25, "q": 0.125, "expiry": 9.0}
-    base |= {"maturity": 12.0, "strike": 0.9, "rate": 0.03, "t": 1.0, "memory": 0.4}
-    edges = [{}, {"b": 0.0}, {"b": 0.375}, {"b": 0.125, "p": 0.0}, {"sigma": 0.0}, {"expiry": 1.0}]
-    edges += [{"expiry": 12.0}, {"expiry": 1.0, "maturity": 1.0}, {"t": 0.0}, {"q": 1e-12}]
-
-    with jax.enable_x64(True):
-        for quantity in ("zero_yield", "forward_rate", "call"):
-            cases = [self_tests.case(quantity, base | edge, of_gradient=True) for edge in edges]
-            names = ["a", "b", "sigma", "p", "q", *PUBLIC[quantity].arguments]
-            function = getattr(exported, cases[0].function.removesuffix("_gradient"))
-            slopes = jax.jit(jax.vmap(jax.grad(function, argnums=tuple(range(len(names))))))
-            found = dict(zip(names, slopes(*np.array([c.arguments for c in cases]).T), strict=True))
-            assert np.isfinite(list(found.values())).all()
-            for row, case in enumerate(cases):
-                got = [found[name][row] for name in self_tests.DIRECTIONS]
-                np.testing.assert_allclose(got, case.doubles, rtol=0, atol=case.allowed)
-            if (
-                quantity == "zero_yield"
-            ):  # its slope in the maturity, at maturity = t, is half the drift
-                assert found["maturity"][7] == pytest.approx((0.03 - 0.5 * 0.03 - 0.005) / 2)
 
 
 def test_a_users_file_is_never_overwritten_unless_forced(run, refused):

@@ -1,45 +1,141 @@
-"""The JAX evaluator. Both regimes are always computed, each on inputs that are safe for it."""
+"""The JAX evaluator. Its derivatives are JAX's own, taken forwards through the stable forms."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.python_source import packed
+import sympy as sp
+
+from memvasicek.codegen.offered import DIRECT_VALUES, VALUES
+from memvasicek.codegen.printing import python_source, source
+from memvasicek.codegen.printing.python_arrays import RETURN_THE_MODEL, ArrayPrinter, divides
+from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.targets.jax import TARGET
-from memvasicek.codegen.targets.numpy.printer import NumpyPrinter
+from memvasicek.derivations.direct.forms import MODEL, DirectForm, self_contained
 from memvasicek.derivations.stable.black_formula import black, black_slopes
-from memvasicek.derivations.stable.program import Regimes, Routine, reads, with_callees
+from memvasicek.derivations.stable.bonds import forward_rate, zero_yield
+from memvasicek.derivations.stable.program import (
+    Call,
+    Let,
+    Regimes,
+    Routine,
+    Series,
+    Step,
+    pruned,
+    walk,
+    with_callees,
+)
+
+_FORMATS = {
+    "integer": "{}",
+    "fraction": "{} / {}",
+    "pi": "jnp.pi",
+    "exp": "jnp.exp({})",
+    "expm1": "_expm1({})",
+    "log": "jnp.log({})",
+    "sqrt": "jnp.sqrt({})",
+    "Abs": "abs({})",
+    "if_less": "_if_less({}, {}, {}, {})",
+    "nonnegative": "_nonnegative({})",
+    "field": "model.{}",
+}
 
 
-class _Printer(NumpyPrinter):
-    syntax = Syntax(
-        {name: text.replace("np.", "jnp.") for name, text in NumpyPrinter.syntax.formats.items()}
-        | {"if_less": "jnp.where({} < {}, {}, {})", "nonnegative": "jnp.where({0} < 0, 0.0, {0})"}
-    )
+def _renamed(step: Step, names: Mapping[sp.Symbol, sp.Symbol]) -> Step:
+    """The step with other names for some variables."""
 
-    def regimes(self, step: Regimes) -> list[str]:
-        results = packed(source.outputs(step))
-        # The series are safe for any rates, and their coefficients should stay scalars.
-        inputs = source.names(reads(step.near) & self.syntax.arrays), source.names(reads(step.far))
-        near, far = f"small_{step.z}", f"large_{step.z}"
-        arguments = f"{near}, {packed(inputs[0])}, {far}, {packed(inputs[1])}"
-        return [
-            *self.nested(near, inputs[0], step.near, results),
-            *self.nested(far, inputs[1], step.far, results),
-            "",
-            f"{results} = _regimes({step.z} <= {step.reach}, {arguments})",
-        ]
+    def each(expressions: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
+        return tuple(f.xreplace(names) for f in expressions)
+
+    match step:
+        case Let():
+            return Let(*each([step.target, step.value]))
+        case Call():
+            return Call(each(step.targets), step.routine, each(step.arguments))
+        case Regimes():
+            near, far = (tuple(_renamed(x, names) for x in xs) for xs in (step.near, step.far))
+            return Regimes(step.z.xreplace(names), step.reach, near, far)
+        case _:
+            return replace(step, target=step.target.xreplace(names))
+
+
+def _in_plain_rates(steps: Sequence[Step], routine: Routine) -> tuple[Step, ...]:
+    """The steps, with each series in the routine's time and with sums of rates for its nodes.
+
+    As derived, a node may be rho z = (lo / hi) (hi s). The second derivatives of that lose their
+    digits as hi tends to 0, and those of lo s do not.
+    """
+    definitions = {x.target: x.value for x in walk(routine.steps) if isinstance(x, Let)}
+    time = routine.arguments[-1]
+
+    def rewritten(step: Step) -> Step:
+        if not isinstance(step, Series) or source.constant_coefficients(step):
+            return step
+        nodes = [(step.variable * node).xreplace(definitions) for node in step.nodes]
+        rates = tuple(sp.expand(node / time) for node in nodes)
+        assert all(rate.is_polynomial() and not rate.has(time) for rate in rates)
+        return replace(step, variable=time, nodes=rates)
+
+    return tuple(map(rewritten, steps))
+
+
+@cache
+def _steps_of_direct_values() -> set[Step]:
+    """The steps, prepared or not, that a direct value depends on. The others only bound it."""
+    found: set[Step] = set()
+    for routine in with_callees([form.routine for form in DIRECT_VALUES.values()]):
+        if MODEL in routine.arguments:
+            value, *_ = routine.results
+            found.update(pruned(self_contained(routine).steps, {value}))
+    return found
+
+
+class _JaxPrinter(ArrayPrinter):
+    """Both regimes are computed, and each row selects one."""
+
+    is_direct = False  # whether the routine being printed is a direct form or the preparation
+
+    def preparing(self, forms: Collection[DirectForm]) -> tuple[str, list[str]]:
+        """XLA drops the steps that a form does not need."""
+        self.is_direct = True
+        lines = self.block(self.routine.steps, self.routine.results)
+        return listed(self.routine.arguments), [*lines, RETURN_THE_MODEL]
 
     def function(self, routine: Routine) -> str:
+        self.is_direct = MODEL in routine.arguments
         text = super().function(routine)
         return f"@_with_black_slopes\n{text}" if routine is black else text
+
+    def let(self, step: Let) -> list[str]:
+        """The error bound of a direct value counts on its steps, so XLA must not rewrite them."""
+        if not (self.is_direct and step in _steps_of_direct_values()):
+            return super().let(step)
+        numerator, denominator = sp.fraction(step.value)
+        if denominator.is_Integer and denominator.p.bit_count() == 1:  # exact, as a product too
+            assert not divides(step.value), "a division must be a step of its own"
+            return [f"{step.target} = _fenced({self.syntax(step.value)})"]
+        return [f"{step.target} = _divided({self.syntax(numerator)}, {self.syntax(denominator)})"]
+
+    def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
+        near = _in_plain_rates(step.near, self.routine)
+        lines = []
+        for suffix, steps in (("near", near), ("far", step.far)):
+            names = {name: sp.Symbol(f"{name}_{suffix}") for name in wanted}
+            lines += self.block([_renamed(each, names) for each in steps], names.values())
+        test = f"{step.z} <= {step.reach}"
+        return lines + [f"{name} = jnp.where({test}, {name}_near, {name}_far)" for name in wanted]
 
 
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
-    callees = with_callees(routines)
-    callees = with_callees([*callees, black_slopes]) if black in callees else callees
-    return _Printer().module("jax", routines, callees)
+    names = {routine.name.removesuffix("_gradient") for routine in routines}
+    quantities = [routine for routine in VALUES if routine.name in names]
+    has_yield, has_option = zero_yield in quantities, black in with_callees(quantities)
+    stable = [*quantities, *[forward_rate] * has_yield, *[black_slopes] * has_option]
+    return _JaxPrinter(Syntax(_FORMATS)).array_module(
+        "jax", routines, stable, has_yield=has_yield, has_option=has_option
+    )
 
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
@@ -49,4 +145,4 @@ def evaluator(routines: Sequence[Routine]) -> list[str]:
 
 def self_test(cases: Sequence[object]) -> str:
     """The text of the self-test."""
-    return source.render("jax", "test.py.j2", command=TARGET.command, cases=cases)
+    return python_source.self_test("jax", TARGET.command, cases)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import sympy as sp
 
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.python_source import PythonPrinter, packed
-from memvasicek.codegen.printing.source import indented
+from memvasicek.codegen.printing import python_source
+from memvasicek.codegen.printing.python_source import PythonPrinter
+from memvasicek.codegen.printing.source import indented, listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.targets.mpmath import TARGET
 from memvasicek.derivations.stable.program import (
@@ -19,31 +19,39 @@ from memvasicek.derivations.stable.program import (
     with_callees,
 )
 
+_FORMATS = {
+    "integer": "{}",
+    "fraction": "_mp.mpf({}) / {}",
+    "pi": "_mp.pi",
+    "exp": "_mp.exp({})",
+    "log": "_mp.log({})",
+    "sqrt": "_mp.sqrt({})",
+    "Phi": "_normal_cdf({})",
+    "if_less": "_if_less({}, {}, {}, {})",
+    "nonnegative": "max({}, _mp.zero)",
+}
 
-class _Printer(PythonPrinter):
-    syntax = Syntax(
-        {
-            "integer": "{}",
-            "fraction": "_mp.mpf({}) / {}",
-            "power": "{}**{}",
-            "pi": "_mp.pi",
-            "exp": "_mp.exp({})",
-            "log": "_mp.log({})",
-            "sqrt": "_mp.sqrt({})",
-            "Phi": "_normal_cdf({})",
-            "if_less": "({2} if {0} < {1} else {3})",
-            "nonnegative": "max({}, _mp.zero)",
-        }
-    )
+_SELF_TEST_GAIN = 1e-20  # at its 45 digits, the self-test allows this much of the doubles' error
 
-    def polynomial(self, step: Polynomial | Series) -> str:
+
+class _MpmathPrinter(PythonPrinter):
+    """A regime is a branch, and a series is used only where its terms reach the precision."""
+
+    def polynomial(self, step: Polynomial | Series) -> list[str]:
         assert isinstance(step, Series), "a fixed polynomial cannot follow the precision"
-        nodes = packed([self.syntax(node) for node in step.nodes])
-        return f"_series({nodes}, {self.syntax(step.variable)})"
+        return self.series([step])
 
-    def regimes(self, step: Regimes) -> list[str]:
+    def series(self, steps: Sequence[Series]) -> list[str]:
+        return [
+            f"{step.target} = _series({listed(map(self.syntax, (step.variable, *step.nodes)))})"
+            for step in steps
+        ]
+
+    def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
         test = f"_is_tiny({step.z})" if step.reach else f"{step.z} == 0"
-        near, far = self.block(step.near), self.block(step.far)
+        near, far = self.block(step.near, wanted), self.block(step.far, wanted)
+        if len(near) == len(far) == 1:
+            return [f"{near[0]} if {test} else {far[0].partition(' = ')[2]}"]
         return [f"if {test}:", *indented(near), "else:", *indented(far)]
 
 
@@ -58,7 +66,7 @@ def _without_approximation(routine: Routine) -> Routine:
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
     callees = [_without_approximation(routine) for routine in with_callees(routines)]
-    return _Printer().module("mpmath", routines, callees)
+    return _MpmathPrinter(Syntax(_FORMATS)).module("mpmath", routines, callees)
 
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
@@ -68,4 +76,4 @@ def evaluator(routines: Sequence[Routine]) -> list[str]:
 
 def self_test(cases: Sequence[object]) -> str:
     """The text of the self-test."""
-    return source.render("mpmath", "test.py.j2", command=TARGET.command, cases=cases)
+    return python_source.self_test("mpmath", TARGET.command, cases, tighten=_SELF_TEST_GAIN)

@@ -1,74 +1,113 @@
 """The NumPy evaluator: double precision, in blocks that fit the cache."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.python_source import PythonPrinter, declared, packed
-from memvasicek.codegen.printing.source import indented
+import sympy as sp
+
+from memvasicek.codegen.printing import python_source, source
+from memvasicek.codegen.printing.python_arrays import RETURN_THE_MODEL, ArrayPrinter, divides
+from memvasicek.codegen.printing.source import indented, listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.targets.numpy import TARGET
+from memvasicek.codegen.targets.numpy.in_place import in_place
+from memvasicek.derivations.direct.forms import MODEL, DirectForm, preparation
 from memvasicek.derivations.stable.program import (
     Let,
     Regimes,
     Routine,
     Step,
+    if_less,
+    pruned,
     reads,
     varying,
-    with_callees,
+    writes,
 )
+from memvasicek.derivations.symbols import t
+
+_FORMATS = {
+    "integer": "{}",
+    "fraction": "{} / {}",
+    "pi": "np.pi",
+    "exp": "np.exp({})",
+    "expm1": "np.expm1({})",
+    "log": "np.log({})",
+    "sqrt": "np.sqrt({})",
+    "Abs": "abs({})",
+    "minimum": "np.minimum({}, {})",
+    "maximum": "np.maximum({}, {})",
+    "if_less": "_if_less({}, {}, {}, {})",
+    "nonnegative": "np.maximum({}, 0.0)",
+    "field": "model.{}",
+}
 
 
-class NumpyPrinter(PythonPrinter):
-    """Each regime is a nested function, so that it can be given just its own elements."""
+# The routines in which large arrays spend their time. The others are left easier to read.
+_IN_PLACE = ("direct_log_price", "direct_forward_rate", "moments")
 
-    syntax = Syntax(
-        {
-            "integer": "{}",
-            "fraction": "{} / {}",
-            "pi": "np.pi",
-            "exp": "np.exp({})",
-            "log": "np.log({})",
-            "sqrt": "np.sqrt({})",
-            "if_less": "_where({} < {}, {}, {})",
-            "nonnegative": "_where({0} < 0, 0.0, {0})",
-            "table": "_horner(_{table}, {z})",
-            "series": "_horner(_series(({nodes}), {terms}), {z})",
-        }
-    )
 
-    def function(self, routine: Routine) -> str:
+def _by_ufunc(x: sp.Expr, y: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+    """if_less, as one of NumPy's functions where it is one: np.where costs several passes."""
+    if y == 0 and (then, otherwise) == (-x, x):
+        return sp.Abs(x, evaluate=False)
+    if (then, otherwise) in ((x, y), (y, x)):
+        return sp.Function("minimum" if then == x else "maximum")(x, y)
+    return if_less(x, y, then, otherwise)
+
+
+class _NumpyPrinter(ArrayPrinter):
+    """Each regime is a nested function, so that it can be given just its own rows."""
+
+    def enter(self, routine: Routine) -> None:
+        super().enter(routine)
         self.syntax = replace(self.syntax, arrays=varying(routine))
-        return super().function(routine)
 
-    def nested(
-        self, name: str, inputs: Sequence[str], steps: Sequence[Step], results: str
-    ) -> list[str]:
-        """One regime as a function."""
-        head = f"def {name}({declared(inputs)}) -> tuple[Real, ...]:"
-        return ["", head, *indented([*self.block(steps), f"return {results}"])]
+    def preparing(self, forms: Collection[DirectForm]) -> tuple[str, list[str]]:
+        """With parameters by row each step is a pass, so each form stops where it has enough."""
+        lines: list[str] = []
+        done: set[Step] = set()
+        for form in sorted(forms, key=lambda form: len(preparation([form]).steps)):
+            steps = [step for step in preparation([form]).steps if step not in done]
+            done.update(steps)
+            lines += self.block(steps, set().union(*map(writes, steps)))
+            lines += [f"if direct is _{form.routine.name}:", *indented([RETURN_THE_MODEL])]
+        return listed([*self.routine.arguments, "direct"]), [*lines[:-2], RETURN_THE_MODEL]
 
-    def regimes(self, step: Regimes) -> list[str]:
-        results, inputs = packed(source.outputs(step)), source.names(reads(step.near))
+    def let(self, step: Let) -> list[str]:
+        step = Let(step.target, step.value.replace(if_less, _by_ufunc))
+        end = step.value + t
+        if end.is_Symbol and end != t:
+            return [f"{step.target} = _since({self.syntax(t)}, {end})"]
+        if MODEL in self.routine.arguments and divides(step.value):
+            # A direct form's error bound counts a division as one rounding.
+            return [f"{step.target} = {replace(self.syntax, arrays=frozenset())(step.value)}"]
+        return super().let(step)
+
+    def body(self, steps: Sequence[Step], results: Sequence[sp.Symbol]) -> list[str]:
+        lines = super().body(steps, results)
+        if self.routine.name in _IN_PLACE:
+            return in_place(lines, source.names(self.syntax.arrays))
+        return lines
+
+    def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
         near, far = f"small_{step.z}", f"large_{step.z}"
-        # Arithmetic makes a new array. Any other result may be shared, and is copied by a plus.
-        new = [
-            str(s.target)
-            for s in step.far
-            if isinstance(s, Let) and (s.value.is_Add or s.value.is_Mul)
-        ]
-        owned = [name if name in new else f"+{name}" for name in source.outputs(step)]
+        inputs = source.names(reads(pruned(step.near, set(wanted))))
+        choice = listed([f"{step.z} <= {step.reach}", near, far, *inputs])
         return [
-            *self.nested(near, inputs, step.near, results),
-            *self.nested(far, [], step.far, packed(owned)),
             "",
-            f"{results} = _regimes({step.z} <= {step.reach}, {near}, {packed(inputs)}, {far})",
+            f"def {near}({listed(inputs)}):",
+            *indented(self.body(step.near, wanted)),
+            "",
+            f"def {far}():",
+            *indented(self.body(step.far, wanted)),
+            "",
+            f"{listed(wanted)} = _regimes({choice})",
         ]
 
 
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
-    return NumpyPrinter().module("numpy", routines, with_callees(routines))
+    return _NumpyPrinter(Syntax(_FORMATS)).array_module("numpy", routines, stable=routines)
 
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
@@ -78,4 +117,4 @@ def evaluator(routines: Sequence[Routine]) -> list[str]:
 
 def self_test(cases: Sequence[object]) -> str:
     """The text of the self-test."""
-    return source.render("numpy", "test.py.j2", command=TARGET.command, cases=cases)
+    return python_source.self_test("numpy", TARGET.command, cases)

@@ -58,8 +58,6 @@ def test_large_arrays_meet_the_bounds(each_backend, quantity, shared):
 def test_a_compiled_result_does_not_depend_on_its_neighbours_or_on_threads(
     each_backend, quantity, monkeypatch
 ):
-    if each_backend == "numpy":
-        pytest.skip("NumPy rounds scalars and arrays differently")
     x = many_points(shared=True)
     monkeypatch.setenv("MEMVASICEK_THREADS", "1")
     alone = evaluate(quantity, x)
