@@ -30,7 +30,7 @@ from memvasicek.numerics.domain import PARAMETERS
 
 Array = NDArray[np.float64]
 
-# loop(way, function, parameters, columns) gives its time in seconds, and its results.
+# loop(way, function, parameters, columns) gives its processor time in seconds, and its results.
 Loop = Callable[[str, str, Array, Array], tuple[float, Array]]
 
 _C_BUILD = "gcc -O3 -march=native -shared -fPIC loops.c memvasicek_c.c -lm -o loops_c.so"
@@ -85,14 +85,14 @@ def in_library(path: Path, way: str, function: str, given: Array, x: Array) -> t
     """Run a compiled loop into a new array."""
     if way == "vectorised":
         rival, parameters = c_rival.compiled(function), dict(zip(PARAMETERS, given, strict=True))
-        start = time.perf_counter()
+        start = time.thread_time()
         out = rival(parameters, *x)
     else:
         loop = getattr(ctypes.CDLL(str(path)), f"{way}_{function}")
-        start = time.perf_counter()
+        start = time.thread_time()
         out = np.empty_like(x[0])
         loop(given.ctypes, ctypes.c_size_t(len(out)), x.ctypes, out.ctypes)
-    return time.perf_counter() - start, out
+    return time.thread_time() - start, out
 
 
 @contextmanager
