@@ -12,6 +12,7 @@ from memvasicek.files.sealed import write_sealed
 
 
 def _known(what: str, name: str, choices: Collection[str]) -> str:
+    """The choice that a name means, in any letter case and with hyphens or underscores."""
     key = name.strip().lower().replace("-", "_")
     if key not in choices:
         raise ValueError(f"there is no {what} {name!r:.60}: choose from {', '.join(choices)}")
@@ -34,10 +35,8 @@ def export(
     from memvasicek.numerics.reference import self_tests
 
     target = _known("target", target, TARGETS)
-    named = [
-        _known("function", name, FUNCTIONS) for names in only or () for name in names.split(",")
-    ]
-    functions = named or list(FUNCTIONS)
+    names = ",".join(only).split(",") if only else FUNCTIONS
+    functions = [_known("function", name, FUNCTIONS) for name in names]
     files = exported_files(target, functions, list(self_tests.cases(functions)))
     write_sealed(out, files, force)
     print(*(f"Wrote {out / name}" for name in files), sep="\n")

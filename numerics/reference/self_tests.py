@@ -15,8 +15,9 @@ from memvasicek.numerics.reference.regimes import standard_points
 
 DIRECTIONS = ("rate", "memory", *PARAMETERS)
 
-_STEP = Fraction(1, 2**200)
-_DIGITS = 40
+_DIGITS = 40  # of an expected result
+_STEP = Fraction(1, 2**200)  # so short that a difference quotient has that many right
+_DIGITS_TO_SUBTRACT = 115  # the step cancels 60 of them
 
 
 class Case(NamedTuple):
@@ -24,8 +25,8 @@ class Case(NamedTuple):
 
     function: str
     arguments: list[float]
-    kind: str
-    expected: list[str]
+    kind: str  # "call" or "put" for an option, and otherwise ""
+    expected: list[str]  # in decimals: the value, or its derivatives in DIRECTIONS
     allowed: float
 
     @property
@@ -40,18 +41,21 @@ class Case(NamedTuple):
 
 
 def _slopes(quantity: str, x: Mapping[str, float]) -> list[arb]:
-    """Difference quotients of certified values, over a step so short that 40 digits are right."""
-    moves = [{name: Fraction(x[name]) + _STEP} if name in x else {} for name in DIRECTIONS]
-    base, *moved = (
-        reference(quantity, 115, kind=None, **{**x, **move}).value for move in [{}, *moves]
-    )
-    return [
-        (balls.from_mpf(y) - balls.from_mpf(base)) / fmpq(*_STEP.as_integer_ratio()) for y in moved
-    ]
+    """The derivatives in DIRECTIONS, as difference quotients of certified values."""
+
+    def value_at(point: Mapping[str, float | Fraction]) -> arb:
+        return balls.from_mpf(reference(quantity, _DIGITS_TO_SUBTRACT, kind=None, **point).value)
+
+    base, step = value_at(x), fmpq(*_STEP.as_integer_ratio())
+    slopes = []
+    for name in DIRECTIONS:
+        moved = value_at({**x, name: Fraction(x[name]) + _STEP}) if name in x else base
+        slopes.append((moved - base) / step)
+    return slopes
 
 
 def case(quantity: str, point: Mapping[str, float], of_gradient: bool) -> Case:
-    """The case for a quantity, or for its gradient, at a point."""
+    """The case for a key of PUBLIC, or for its gradient, at a point that has its inputs."""
     x = {name: point[name] for name in (*PARAMETERS, *PUBLIC[quantity].arguments)}
     function, kind = PUBLIC[quantity].routine, PUBLIC[quantity].kind
     if not of_gradient:
@@ -65,13 +69,15 @@ def case(quantity: str, point: Mapping[str, float], of_gradient: bool) -> Case:
 
 
 def cases(functions: Sequence[str]) -> Iterator[Case]:
-    """Values at every standard point, and gradients at every third."""
-    for quantity in PUBLIC:
-        function = PUBLIC[quantity].routine
-        wanted = function in functions, f"{function}_gradient" in functions
-        for index, (_, inputs) in enumerate(standard_points([quantity]) if any(wanted) else ()):
+    """Cases for some exported functions: values at each standard point, gradients at a third."""
+    for quantity, record in PUBLIC.items():
+        has_value = record.routine in functions
+        has_gradient = f"{record.routine}_gradient" in functions
+        if not (has_value or has_gradient):
+            continue
+        for index, (_, inputs) in enumerate(standard_points([quantity])):
             point = {name: float(text) for name, text in inputs.items()}
-            if wanted[0]:
+            if has_value:
                 yield case(quantity, point, of_gradient=False)
-            if wanted[1] and index % 3 == 2:
+            if has_gradient and index % 3 == 2:
                 yield case(quantity, point, of_gradient=True)
