@@ -24,6 +24,7 @@ from memvasicek.derivations.stable.program import (
     Routine,
     Series,
     Step,
+    if_less,
     reads,
     walk,
     writes,
@@ -139,6 +140,14 @@ def _with_constants_folded(f: sp.Expr) -> sp.Expr:
     return sp.sign(constant) * digits * _with_constants_folded(rest)
 
 
+def _with_absolute_values(f: sp.Expr) -> sp.Expr:
+    """f with each choice between -x and x as |x|, which needs no branch."""
+    return f.replace(
+        lambda g: g.func == if_less and g.args[1:] == (0, -g.args[0], g.args[0]),
+        lambda g: sp.Abs(g.args[0], evaluate=False),
+    )
+
+
 def _heads(f: sp.Expr) -> list[sp.Expr]:
     """The sums of some first terms, or products of some factors above the line: longest first."""
     if f.is_Add:
@@ -198,7 +207,7 @@ class Block:
 
     def _text(self, f: sp.Expr) -> str:
         """An expression that stands alone, so that a conditional needs no brackets."""
-        text = self.language.syntax(f)
+        text = self.language.syntax(_with_absolute_values(f))
         return text[1:-1] if f.is_Function and text.startswith("(") else text
 
     def _in_parts(self, step: Let) -> tuple[list[str], str]:

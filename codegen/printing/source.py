@@ -38,7 +38,8 @@ def _prefixed(text: str, mark: str) -> str:
 
 def _table(values: Iterable[object]) -> str:
     """Numbers on indented lines, with a comma after each."""
-    return "\n".join(filled(listed(values) + ",", "    "))
+    text = listed(values).replace("e-0", "e-")  # Clippy takes the padding for excess digits
+    return "\n".join(filled(text + ",", "    "))
 
 
 @cache
