@@ -33,7 +33,10 @@ Array = NDArray[np.float64]
 # loop(way, function, parameters, columns) gives its processor time in seconds, and its results.
 Loop = Callable[[str, str, Array, Array], tuple[float, Array]]
 
-_C_BUILD = "gcc -O3 -march=native -shared -fPIC loops.c memvasicek_c.c -lm -o loops_c.so"
+# Without errno, the compiler takes what depends on the parameters alone out of the plain loop.
+_C_BUILD = (
+    "gcc -O3 -march=native -fno-math-errno -shared -fPIC loops.c memvasicek_c.c -lm -o loops_c.so"
+)
 _RUST_BUILD = "rustc --edition 2021 -C opt-level=3 --crate-type cdylib loops.rs -o loops_rust.so"
 
 _FUNCTION_FORMATS = {
