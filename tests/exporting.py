@@ -5,9 +5,12 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import pytest
 from support import CASES
 
 from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
+from memvasicek.codegen.offered import DIRECT_VALUES
+from memvasicek.files.sealed import write_sealed
 from memvasicek.numerics.quantities import PUBLIC
 from memvasicek.numerics.reference import self_tests
 
@@ -61,3 +64,46 @@ def check_a_subset(target, only, run, tool):
     for name in TARGETS[target].files:
         assert "zero_yield_gradient" not in (folder / name).read_text()
     return folder
+
+
+@cache
+def _two_cases_of(function):
+    quantity = next(name for name, record in PUBLIC.items() if function.startswith(record.routine))
+    return [self_tests.case(quantity, x, function.endswith("_gradient")) for x in CASES[:2]]
+
+
+def write_every_shape(target, folder):
+    """Write the whole export, and subsets that need different helpers. Returns their folders.
+
+    In the last, a quantity has no direct form.
+    """
+    shapes = [list(FUNCTIONS), ["zero_yield"], ["forward_rate"], ["forward_rate_gradient"]]
+    shapes += [["option_variance", "bond_price_gradient"], ["bond_price"]]
+    folders = [folder / f"shape{index}" for index in range(len(shapes))]
+    for functions, each in zip(shapes, folders, strict=True):
+        cases = [case for function in functions for case in _two_cases_of(function)]
+        with pytest.MonkeyPatch.context() as patch:
+            if each == folders[-1]:
+                patch.delitem(DIRECT_VALUES, "bond_price")
+            files = exported_files(target, functions, cases)
+        assert max(len(line) for text in files.values() for line in text.splitlines()) <= 100
+        each.mkdir()
+        write_sealed(each, files, force=False)
+    return folders
+
+
+def run_quietly(command, folder):
+    """Run a tool that must succeed and have nothing to say."""
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    said = result.stdout + result.stderr
+    assert result.returncode == 0 and not said, said
+
+
+def check_a_planted_error_is_found(target, old, new, folder, tool):
+    """The self-test of the bond price fails if the export's text `old` is changed to `new`."""
+    files = exported_files(target, ["bond_price"], _two_cases_of("bond_price"))
+    source = TARGETS[target].files[0]
+    assert old in files[source]
+    write(files | {source: files[source].replace(old, new)}, folder)
+    result = self_test(target, folder, tool)
+    assert result.returncode == 1 and "bond_price" in result.stdout, result.stderr
