@@ -19,15 +19,20 @@ from pricing_cases import NARROWEST, SHAPES, VARIABLES, Case, log_uniform
 from quantlib_market import Market
 
 
-def by_quantlib(rng: np.random.Generator) -> Case:
-    """A Bermudan without memory. The slack is the change between QuantLib's last two grids."""
-    case = pricing_cases.bermudan(rng, memory_sign=0)
-    market = Market(case.model, *case.state)
-    engines = (
-        ql.FdHullWhiteSwaptionEngine(market.hull_white(), 4 * n, n, 0, 1e-8) for n in (400, 800)
-    )
-    coarse, fine = (market.value(case.instrument, engine) for engine in engines)
-    return case._replace(truth=fine, slack=abs(fine - coarse))
+def against_quantlib(count: int) -> None:
+    """Bermudans without memory. Far out of the money QuantLib's grids are too coarse to judge."""
+    gaps = []
+    for seed in range(count):
+        case = pricing_cases.bermudan(np.random.default_rng(seed), memory_sign=0)
+        market = Market(case.model, *case.state)
+        engines = (
+            ql.FdHullWhiteSwaptionEngine(market.hull_white(), 8 * n, n, 0, 1e-8) for n in (200, 400)
+        )
+        coarse, fine = (market.value(case.instrument, engine) for engine in engines)
+        if abs(coarse / fine - 1) < 1e-4:
+            gaps.append(abs(case.priced(PDE()).value / fine - 1))
+    print(f"\nQuantLib's two grids agree to 1e-4 on {len(gaps)} of {count} Bermudans.")
+    print(f"On those, the PDE is within {max(gaps):.0e} of the finer.")
 
 
 def by_finer_grids(rng: np.random.Generator) -> Case:
@@ -71,8 +76,9 @@ if __name__ == "__main__":
     measure("Bonds and Europeans, against the formula", pricing_cases.european, PDE(), 500)
     two_dates = pricing_cases.two_date_bermudan
     measure("Bermudans of two dates, against an integral of closed forms", two_dates, PDE(), 200)
-    measure("Bermudans at p = 0, against QuantLib", by_quantlib, PDE(), 40)
-    measure("Bermudans with memory, against finer grids", by_finer_grids, PDE(), 40)
+    classical = pricing_cases.classical_bermudan
+    measure("Bermudans at p = 0, against closed forms on 65,537 rates", classical, PDE(), 100)
+    measure("Bermudans with memory, against finer grids", by_finer_grids, PDE(), 30)
 
     single = ("band", "spike", "band on a constant")
     for engine, variables, count in (
@@ -87,3 +93,4 @@ if __name__ == "__main__":
         measure("Payoffs with features above the stated width", wide, engine, count)
         measure("Payoffs with one narrower feature", narrow, engine, count // 2)
     measure("Boxes in the rate and the memory", box, PDE(), 30)
+    against_quantlib(24)

@@ -76,10 +76,10 @@ def europeans() -> None:
 
 
 def hull_white(model: Model, bermudan: Swaption) -> tuple[Callable[[], float], float]:
-    """FdHullWhiteSwaptionEngine on its fastest accurate grid, of three shapes; and its error."""
+    """FdHullWhiteSwaptionEngine on its fastest accurate grid, of two shapes; and its error."""
     market, exact = Market(model, RATE), price(model, bermudan, RATE, engine=PDE(1e-8)).value
     found = []
-    for steps_per_point in (1, 4, 16):
+    for steps_per_point in (1, 4):
         engines = (
             ql.FdHullWhiteSwaptionEngine(market.hull_white(), steps_per_point * n, n) for n in SIZES
         )

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import quad, solve_ivp
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
+from scipy.signal import fftconvolve
 from scipy.special import ndtr, roots_hermitenorm, roots_legendre
 
 from memvasicek import Bond, BondOption, CapFloor, Model, Payoff, Swaption, price
@@ -147,6 +149,45 @@ def two_date_bermudan(rng, memory_sign=None):
     rough, fine = value(24), value(48)
     swaption = Swaption(dates, strike, kind, exercise=[first, dates[-2]])
     return Case(model, swaption, state, fine, abs(fine - rough) + 1e-11 * fine + 1e-15)
+
+
+def classical_bermudan(rng, most_years=30):
+    """A Bermudan at p = 0, by brute force: Vasicek's closed forms on a very fine grid of rates."""
+    case = bermudan(rng, 0, most_years)
+    model, swaption, (rate, t, _) = case.model, case.instrument, case.state
+    b, sigma, dates = model.b, model.sigma, np.array(swaption.dates)
+    period, side = dates[1] - dates[0], 1 if swaption.kind == "payer" else -1
+
+    def deviation(years):
+        return sigma * math.sqrt(-math.expm1(-2 * b * years) / (2 * b))
+
+    def forward(rates, years):
+        """The mean rate under the forward measure is the forward rate."""
+        return model.forward_rate(years, rates)
+
+    def value(points):
+        path, reach = forward(rate, dates - t), 10 * deviation(dates[-1] - t)
+        rates, step = np.linspace(path.min() - reach, path.max() + reach, points, retstep=True)
+
+        def discounted_mean(values, starts, years):
+            cells = math.ceil(9 * deviation(years) / step)
+            kernel = np.exp(-((np.arange(-cells, cells + 1) * step / deviation(years)) ** 2) / 2)
+            smooth = CubicSpline(rates, fftconvolve(values, kernel / kernel.sum(), "same"))
+            means = np.clip(forward(starts, years), rates[0], rates[-1])
+            return model.bond_price(years, starts) * smooth(means)
+
+        best = annuity = np.zeros(points)
+        for periods in range(1, len(dates)):  # those left, from the last exercise date back
+            last_bond = model.bond_price(periods * period, rates)
+            annuity = annuity + period * last_bond
+            swap = side * (1 - last_bond - swaption.strike * annuity)
+            best = np.maximum(swap, discounted_mean(best, rates, period))
+        return float(discounted_mean(best, rate, dates[0] - t))
+
+    # The error is of second order but erratic, so one coarser grid may agree by chance.
+    *coarser, fine = (value(2**power + 1) for power in (13, 14, 16))
+    slack = sum(abs(fine - each) for each in coarser) / 16
+    return case._replace(truth=fine, slack=slack + 1e-9 * fine + 1e-15)
 
 
 SHAPES = ("digital", "band", "spike", "two bands", "band on a digital", "band on a constant")

@@ -25,7 +25,14 @@ def test_generated_contracts_are_right_within_their_errors(make, tolerance):
         assert found.converged and case.miss(found) <= 1, (case, found)
 
 
-@pytest.mark.parametrize("memory_sign", [-1, 0, 1])
+def test_generated_bermudans_without_memory_are_right_within_their_errors():
+    for seed in range(6):
+        case = pricing_cases.classical_bermudan(np.random.default_rng(seed), most_years=10)
+        found = case.priced(PDE())
+        assert found.converged and case.miss(found) <= 1, (case, found)
+
+
+@pytest.mark.parametrize("memory_sign", [-1, 1])
 def test_generated_bermudans_are_within_their_errors_of_finer_solves(memory_sign):
     for seed in range(4):
         case = pricing_cases.bermudan(np.random.default_rng(seed), memory_sign, most_years=10)
@@ -34,7 +41,7 @@ def test_generated_bermudans_are_within_their_errors_of_finer_solves(memory_sign
         assert_within(found.value, finer.value, found.error)
 
 
-# These values are from a second-order finite-difference scheme on fine grids, with extrapolation.
+# Second-order finite differences give the same, within their own errors of 6e-6 and 3e-6.
 @pytest.mark.parametrize(
     ("p", "q", "strike", "expected", "accuracy"),
     [(0, 1, 0.035, 0.03445052, 1e-8), (0.1, 0.2, 0.045, 0.0081882, 1e-7)],
