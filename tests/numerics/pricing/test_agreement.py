@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pricing_cases import forward_law
 from pricing_support import CALL, MODEL, Z, instruments, state_of
 from support import assert_within, evaluate, examples, model_of, ordinary_points
 
@@ -25,6 +26,8 @@ from memvasicek import (
 from memvasicek.numerics.pricing.pde import solver
 
 
+# A digital struck at the median pays on one path of nearly every pair, and Monte Carlo says so.
+@pytest.mark.filterwarnings("ignore:monte-carlo. a few paths")
 @pytest.mark.parametrize("name", instruments({"expiry": 1, "maturity": 2, "strike": 1, "t": 0}))
 @examples(6)
 @given(x=ordinary_points(), seed=st.integers(0, 99))
@@ -50,8 +53,10 @@ def test_monte_carlo_and_the_pde_notice_dropped_memory(x):
 @examples(5)
 @given(ordinary_points())
 def test_a_payoff_of_the_state(x):
-    def g(rate, memory):
-        return np.maximum(rate - x["rate"] + 0.01 * memory + 0.02, 0)
+    centre, _ = forward_law(model_of(x), state_of(x), x["expiry"])
+
+    def g(rate, memory):  # at the money, so that many paths see its kink
+        return np.maximum(rate - centre[0] + 0.01 * (memory - centre[1]), 0)
 
     engines = PDE(), MonteCarlo(100_000)
     solved, simulated = (
