@@ -64,13 +64,15 @@ class Dynamics:
     def transition(self, start: float, end: float) -> Transition:
         """The law of the state at `end`, and of the area since `start`, given the state then."""
         b, p, k = self.b, self.p, self.p + self.q
-        # In the order (rate, memory, area, 1). SciPy's shortcut for triangular matrices would
-        # lose digits where b is near k; in this order it does not apply.
+        # The drift of (rate / sigma, memory, area / sigma, a / sigma). SciPy's shortcut for
+        # triangular matrices would lose digits where b is near k; in this order it does not apply.
         drift = np.array([[-b, -p, 0, 1], [0, -k, 0, 0], [1, 0, 0, 0], [0, 0, 0, 0]], dtype=float)
         flow = expm(drift * (end - start))
+        # The area starts each step at 0, so its column is left out.
         mean = flow[:3, [0, 1, 3]] * [1, self.sigma, self.a]
-        mean[1] = 0, flow[1, 1], 0
+        mean[1] = 0, flow[1, 1], 0  # the memory only decays
 
+        # How the state at the end responds to a unit of noise at each earlier time.
         since, weights = self._quadrature(start, end)
         kernel = expm(drift[:3, :3] * (end - start - since)[:, None, None])
         response = kernel[:, :, 0] + kernel[:, :, 1] * self.l(start + since)[:, None]
@@ -80,14 +82,18 @@ class Dynamics:
         return Transition(mean, root * np.where(np.diag(root) < 0, -1.0, 1.0))
 
     def _quadrature(self, start: float, end: float) -> tuple[Array, Array]:
-        """Gauss-Legendre panels that halve towards the ends, where l and the kernel move fast."""
+        """Gauss-Legendre nodes, as times since `start`, and their weights.
+
+        The panels shrink towards the ends: l moves fast at the start, and the kernel at the end.
+        """
         length = end - start
 
-        def halves(speed: float) -> Array:
+        def halvings(speed: float) -> Array:
+            """1/2, 1/4, ... of the length, down to the time scale 1 / speed."""
             return 0.5 ** np.arange(1.0, 2 + math.log2(max(1.0, speed * length)))
 
-        early = halves(2 * self.q + abs(self.p * (1 - self.l(start))))
-        late = halves(max(self.b, self.p + self.q))
+        early = halvings(2 * self.q + abs(self.p * (1 - self.l(start))))
+        late = halvings(max(self.b, self.p + self.q))
         edges = length * np.unique([0, *early, *(1 - late), 1])
         half = np.diff(edges)[:, None] / 2
         return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()

@@ -58,11 +58,10 @@ def simulate(
     count = as_count("paths", paths, 1, MOST_VALUES // len(dates))
     rng = generator(as_count("seed", seed, 0, 2**64), 0)
     steps = ExactPaths(Dynamics(*_single(parameters)), state, dates)
+    states = steps.sample(lambda rows: rng.standard_normal((rows, count)))
     out = np.empty((3, len(dates), count))
-    for index, (r, y, area) in enumerate(
-        steps.sample(lambda rows: rng.standard_normal((rows, count)))
-    ):
-        out[:, index] = r, y, np.exp(-area)
+    for index, (rates, memories, areas) in enumerate(states):
+        out[:, index] = rates, memories, np.exp(-areas)
     return Paths(np.array(dates), *out.mT)
 
 
@@ -72,20 +71,20 @@ def memory_from_history(
     """See `Model.memory_from_history`."""
     a, b, sigma, p, q = _single(parameters)
     model = a, b, sigma, p, q
-    dates, r = (
-        np.array(as_times("times", times, 1, 10 * MOST_TIMES)),
-        np.atleast_1d(as_real("rates", rates)),
-    )
+    dates = np.array(as_times("times", times, 1, 10 * MOST_TIMES))
+    r = np.atleast_1d(as_real("rates", rates))
     if r.shape != dates.shape or not np.isfinite(r).all():
         raise DomainError("rates", f"rates must be {dates.size} finite numbers, one for each time")
     if sigma == 0:
         raise DomainError("sigma", "with sigma = 0 the short rate says nothing about the memory")
+    first_memory = as_number("memory", memory)
+
+    # The memory is the integral of l(s) dZ(s), decayed to the last date, and the SDE gives dZ from
+    # the rate. Each interval, on which the rate is linear, takes a Gauss-Legendre rule.
     nodes, weights = np.polynomial.legendre.leggauss(8)
     share, dt, dr = (1 + nodes[:, None]) / 2, np.diff(dates), np.diff(r)
     s = dates[:-1] + share * dt
     dZ = (dr - (a - b * (r[:-1] + share * dr)) * dt) / sigma
-    weight = numpy_evaluator.l(*model, s) * numpy_evaluator.memory_decay(*model, s, dates[-1])
-    carried = as_number("memory", memory) * numpy_evaluator.memory_decay(
-        *model, dates[0], dates[-1]
-    )
-    return float(carried + np.sum(weights[:, None] / 2 * weight * dZ))
+    kernel = numpy_evaluator.l(*model, s) * numpy_evaluator.memory_decay(*model, s, dates[-1])
+    carried = first_memory * numpy_evaluator.memory_decay(*model, dates[0], dates[-1])
+    return float(carried + np.sum(weights[:, None] / 2 * kernel * dZ))

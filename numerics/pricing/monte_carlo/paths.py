@@ -15,7 +15,7 @@ Normals = Callable[[int], Array]  # so many rows of standard normals, with a col
 
 
 def generator(seed: int, batch: int) -> np.random.Generator:
-    """The random numbers of one batch."""
+    """A stream of random numbers that depends only on the seed and the batch's number."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(batch,)))
 
 
@@ -47,7 +47,7 @@ class ExactPaths:
         return self.state.rate, self.state.memory, 0.0
 
     def sample(self, normals: Normals) -> Iterator[tuple[Array, Array, Array]]:
-        """The state at each date."""
+        """The paths' rate, memory and integral of the rate so far, on each date in turn."""
         rate, memory, area = self._start
         for mean, root in self.transitions:
             z = normals(3)
@@ -62,7 +62,7 @@ class ExactPaths:
 
 @dataclass
 class SteppedPaths(ExactPaths):
-    """The same by small time steps, straight from Definition 2.1 and the SDE (2.4).
+    """Paths by small time steps, straight from Definition 2.1 and the SDE (2.4).
 
     Integrals in dt use the trapezoidal rule and the one in dW the midpoint rule, so the bias is
     of second order in the step.

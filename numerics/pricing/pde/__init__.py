@@ -1,1 +1,1 @@
-"""The finite-difference engine."""
+"""The engine that solves the pricing PDE."""
