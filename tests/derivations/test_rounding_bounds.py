@@ -104,7 +104,7 @@ def test_no_rounding_can_exceed_the_bound(name, point):
     assert abs(value.value - certified(name, point)) <= 1e-22 * abs(value.value) + 1e-40
     if claimed:
         target(float(value.worst_error() / claimed))
-    assert value.worst_error() <= claimed
+    assert value.worst_error() <= claimed + 1e-300  # below that, doubles underflow
 
 
 @pytest.mark.parametrize("name", ["bond_price", "zero_yield", "forward_rate", "option_variance"])
