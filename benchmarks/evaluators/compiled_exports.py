@@ -148,7 +148,7 @@ def times(
     return min(ours), min(rivals)
 
 
-def main(rows: int = workloads.ROWS, rounds: int = 3) -> None:
+def main(rows: int = workloads.ROWS, rounds: int = 5) -> None:
     """Print a table for each race. Times are for one row."""
     with tempfile.TemporaryDirectory() as folder, loops(Path(folder)) as by_target:
         for race in RACES:

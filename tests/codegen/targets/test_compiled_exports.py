@@ -97,7 +97,7 @@ def test_a_row_is_the_same_in_every_tail(evaluate):
     columns = rows(MARKET, seed=2, count=300)
     for quantity in PUBLIC:
         whole = evaluate(quantity, MARKET, columns)
-        for count in (*range(18), 127, 128, 129, 255, 256, 257):
+        for count in (*range(18), 63, 64, 65, 255, 256, 257):
             last = {name: column[300 - count :] for name, column in columns.items()}
             np.testing.assert_array_equal(evaluate(quantity, MARKET, last), whole[300 - count :])
 
