@@ -12,6 +12,8 @@ from flint import fmpq
 
 Polynomial = Any  # flint.fmpq_mpoly
 
+_MOST_DEGREE_TO_FACTOR = 5000  # FLINT's time grows with the degree, however few the terms
+
 
 class Undefined(ArithmeticError):
     """The expression has no value: it divides by zero, say."""
@@ -108,7 +110,10 @@ class Element:
         return self._indices
 
     def factors(self) -> tuple[fmpq, list[tuple[Element, int]]]:
-        """A constant, and irreducible polynomials with their positive or negative powers."""
+        """A constant, and polynomials with their positive or negative powers.
+
+        The polynomials are irreducible, unless their degree is in the thousands.
+        """
         (top, above), (bottom, below) = _factored(self.above), _factored(self.below)
         signed = [*above, *((factor, -power) for factor, power in below)]
         return top / bottom, [(Element(factor), int(power)) for factor, power in signed]
@@ -139,11 +144,15 @@ def _factored(f: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
     if len(f) == 1:  # most are monomials, over which FLINT takes long
         powers = enumerate(f.monomial(0))
         return f.leading_coefficient(), [(f.context().gen(i), n) for i, n in powers if n]
-    try:
+    if f.total_degree() <= _MOST_DEGREE_TO_FACTOR:
         constant, factors = f.factor()
-    except RuntimeError:  # FLINT's answer to a degree beyond a machine word
-        raise Undecidable("a polynomial in it is too large to factor") from None
-    return constant, factors
+        return constant, factors
+    # Beside exp(t / 1e9), exp(t) is a power of that degree. It is factored as one indeterminate.
+    deflated, strides = f.deflation()
+    if deflated.total_degree() > _MOST_DEGREE_TO_FACTOR:
+        raise Undecidable("a polynomial in it has too high a degree to factor")
+    constant, factors = deflated.factor()
+    return constant, [(factor.inflate(strides), power) for factor, power in factors]
 
 
 class _Replacement(NamedTuple):
