@@ -7,7 +7,7 @@ to decide anything. The exit status is 1 if there is a fault.
 """
 
 import argparse
-import itertools
+import faulthandler
 import random
 import signal
 import sys
@@ -36,6 +36,7 @@ VOCABULARY = Vocabulary(
 )
 LOCAL = ("boundary error", "special-case error", "regional error")
 TINY = mpmath.mpf("1e-900")  # what is left of terms that cancel
+STALL_SECONDS = 600
 MODEL = (b > 0, sigma > 0, q > 0, p + q > 0, s >= 0, t >= s, t <= S, S <= T)
 
 
@@ -255,11 +256,18 @@ def main():
     options = parser.parse_args()
     interrupts = []  # Ctrl-C stops it after the current statement, with the counts so far
     signal.signal(signal.SIGINT, lambda *_: interrupts.append(True))
-    seeds = itertools.takewhile(
-        lambda _: time.process_time() < 60 * options.minutes and not interrupts,
-        range(options.first, options.first + options.count),
-    )
-    counts, faults = run(seeds, partial(print, flush=True))
+
+    def seeds():
+        for seed in range(options.first, options.first + options.count):
+            if interrupts or time.process_time() > 60 * options.minutes:
+                break
+            print(f"seed {seed}", end="\r", file=sys.stderr, flush=True)
+            # A stall inside FLINT cannot be interrupted, so it ends the run with a traceback.
+            faulthandler.dump_traceback_later(STALL_SECONDS, exit=True)
+            yield seed
+        faulthandler.cancel_dump_traceback_later()
+
+    counts, faults = run(seeds(), partial(print, flush=True))
     statements = counts.total() // len(ROUTES)
     print(table(counts))
     print(f"{statements} statements, {len(faults)} faults, {time.process_time():.0f} s of CPU")
