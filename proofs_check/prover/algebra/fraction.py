@@ -13,6 +13,7 @@ from flint import fmpq
 Polynomial = Any  # flint.fmpq_mpoly
 
 _MOST_DEGREE_TO_FACTOR = 5000  # FLINT's time grows with the degree, however few the terms
+_MOST_DEGREE_FOR_GCD = 10**7  # and so does its memory
 
 
 class Undefined(ArithmeticError):
@@ -37,7 +38,7 @@ class Element:
         elif below.is_zero():
             raise Undefined("it divides by zero")
         elif not below.is_one():
-            common = above.gcd(below)
+            common = _gcd(above, below)
             common *= below.leading_coefficient() / common.leading_coefficient()
             above, below = above / common, below / common
         self.above, self.below = above, below
@@ -58,7 +59,7 @@ class Element:
 
     def __add__(self, other: Element | fmpq | int) -> Element:
         other = self._lift(other)
-        common = self.below.gcd(other.below)
+        common = _gcd(self.below, other.below)
         mine, theirs = self.below / common, other.below / common
         # Only a factor of `common` can cancel (Knuth, Seminumerical Algorithms, 4.5.1).
         partial = Element(self.above * theirs + other.above * mine, common)
@@ -138,6 +139,12 @@ class Element:
             _Replacement(i, image, int(max(above[i], below[i]))) for i, image in images.items()
         ]
         return Element(_replace(self.above, steps), _replace(self.below, steps))
+
+
+def _gcd(f: Polynomial, g: Polynomial) -> Polynomial:
+    if min(len(f), len(g)) > 1 and max(f.total_degree(), g.total_degree()) > _MOST_DEGREE_FOR_GCD:
+        raise Undecidable("a quotient in it has too high a degree to reduce")
+    return f.gcd(g)
 
 
 def _factored(f: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:

@@ -73,10 +73,11 @@ def test_the_second_route_alone_stops_a_first_that_proves_everything(text, monke
     assert judged(text).verdict == "refuted"
 
 
-def test_rates_that_are_far_apart_do_not_stall_the_factoring():
+def test_rates_that_are_far_apart_do_not_stall_the_algebra():
     sides = "log((q + s)*(b + exp(t))^2) + exp(1e-9*t) == log(q + s) + 2*log(b + exp(t)) + "
     assert judged(sides + "exp(t/1e9)").verdict == "proved"
     assert judged(sides + "1").verdict == "refuted"
+    assert judged("(exp(t) + b)/(exp(t) + q) + exp(1e-9*t) == exp(-t)").verdict == "refuted"
 
 
 def test_the_second_route_notices_a_missing_proviso(monkeypatch):
