@@ -14,6 +14,7 @@ from exporting import write
 
 from memvasicek import Model
 from memvasicek.codegen.export import FUNCTIONS, exported_files
+from memvasicek.codegen.offered import DIRECT_VALUES
 from memvasicek.numerics.quantities import PUBLIC
 
 MODEL = (0.004, 0.1, 0.01, 0.05, 0.1)
@@ -52,9 +53,9 @@ REAL = [
 ]
 
 
-def imported(target, folder):
-    """The whole export as a module."""
-    write(exported_files(target, list(FUNCTIONS), []), folder)
+def imported(target, folder, functions=FUNCTIONS):
+    """An export as a module."""
+    write(exported_files(target, functions, []), folder)
     spec = importlib.util.spec_from_file_location(target, folder / f"memvasicek_{target}.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
@@ -76,6 +77,18 @@ def evaluator_of(module):
         return np.asarray(getattr(module, record.routine)(**parameters, **columns, **kind))
 
     return evaluate
+
+
+def check_the_stable_form_alone(target, folder):
+    """An export works for a quantity with no direct form, beside another or by itself."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delitem(DIRECT_VALUES, "forward_rate")
+        for functions in (["forward_rate"], ["forward_rate", "bond_price"]):
+            module = imported(target, folder, functions)
+            assert not hasattr(module, "_direct_forward_rate")
+            assert ruff("check", folder).returncode == 0
+    found = module.forward_rate(*MODEL, [0, 5, -1], 0.03)
+    np.testing.assert_allclose(found, Model(*MODEL).forward_rate([0, 5, np.nan], 0.03), rtol=1e-14)
 
 
 def check_input_is_treated_as_by_the_model(module):

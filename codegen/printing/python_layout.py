@@ -17,6 +17,8 @@ from memvasicek.codegen.printing.source import indented
 WIDTH = 88
 
 _INDENT = 4
+_OPERATOR = re.compile(r"\s([<>]?=|[-+/<>])\s")  # prose is not broken inside a formula
+_GLUE = "\N{NO-BREAK SPACE}"
 _KEEP = "  # fmt: skip"
 
 
@@ -47,7 +49,8 @@ def refilled(text: str) -> str:
             hanging = " " * 2 * _INDENT
             paragraph = "\n".join(textwrap.fill(x, WIDTH, subsequent_indent=hanging) for x in rows)
         else:
-            paragraph = textwrap.fill(paragraph, WIDTH, break_on_hyphens=False)
+            glued = _OPERATOR.sub(rf"{_GLUE}\1{_GLUE}", paragraph)
+            paragraph = textwrap.fill(glued, WIDTH, break_on_hyphens=False).replace(_GLUE, " ")
         paragraphs.append(paragraph)
     return "\n\n".join(paragraphs)
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -36,11 +36,11 @@ def packed(items: Sequence[object]) -> str:
     return f"({items[0]},)" if len(items) == 1 else f"({listed(items)})"
 
 
-def _series_variable(step: Step) -> sp.Expr | None:
-    """The variable of a series whose coefficients depend on the input. None for other steps."""
+def _group_of(step: Step) -> object:
+    """What a step has in common with the neighbours with which it can be printed."""
     if isinstance(step, Series) and source.constant_coefficients(step) is None:
         return step.variable
-    return None
+    return step.routine if isinstance(step, Call) else step
 
 
 class PythonPrinter(ABC):
@@ -73,35 +73,38 @@ class PythonPrinter(ABC):
         variable = self.syntax(steps[0].variable)
         return [f"{left} = _series({variable}, {terms}, {listed(node_lists)})"]
 
+    def calls(self, steps: Sequence[Call], used: Collection[sp.Symbol]) -> list[str]:
+        """The lines of one or more calls of a routine. A result that is not used gets no name."""
+        lines = []
+        for step in steps:
+            targets = listed(name if name in used else "_" for name in step.targets)
+            arguments = listed(map(self.syntax, step.arguments))
+            lines.append(f"{targets} = _{step.routine.name}({arguments})")
+        return lines
+
     def block(self, steps: Sequence[Step], wanted: Iterable[sp.Symbol]) -> list[str]:
         """The lines of the steps that the wanted names depend on."""
         wanted = set(wanted)
-        remaining = list(pruned(steps, wanted))
+        steps = pruned(steps, wanted)
+        used = wanted.union(*(reads([step]) for step in steps))
         lines = []
-        for variable, group in groupby(tuple(remaining), _series_variable):
-            if variable is not None:
-                together = [step for step in group if isinstance(step, Series)]
-                lines += self.series(together)
-                del remaining[: len(together)]
-                continue
-            for step in group:
-                del remaining[0]
-                lines += self._step(step, used=wanted | reads(remaining))
+        for _, group in groupby(steps, _group_of):
+            lines += self._group(list(group), used)
         return lines
 
-    def _step(self, step: Step, used: set[sp.Symbol]) -> list[str]:
-        match step:
+    def _group(self, steps: Sequence[Any], used: set[sp.Symbol]) -> list[str]:
+        match step := steps[0]:
             case Let():
                 return self.let(step)
-            case Polynomial() | Series():
-                return self.polynomial(step)
             case Call():
-                targets = listed(name if name in used else "_" for name in step.targets)
-                arguments = listed(map(self.syntax, step.arguments))
-                return [f"{targets} = _{step.routine.name}({arguments})"]
+                return self.calls(steps, used)
             case Regimes():
                 outputs = map(sp.Symbol, source.outputs(step))
                 return self.regimes(step, [name for name in outputs if name in used])
+            case Series() if source.constant_coefficients(step) is None:
+                return self.series(steps)
+            case _:
+                return self.polynomial(step)
 
     def body(self, steps: Sequence[Step], results: Sequence[sp.Symbol]) -> list[str]:
         """The lines of some steps, and one that returns their results."""
@@ -148,6 +151,7 @@ def _entry(routine: Routine, syntax: Syntax) -> dict[str, Any]:
     """What a template needs to write a routine's public function."""
     arguments = list(map(str, routine.arguments))
     return source.entry(routine, syntax) | {
+        "quantity": routine.name.removesuffix("_gradient"),
         "signature": listed(_DECLARATIONS.get(name, f"{name}: Real") for name in arguments),
         "docstring": "\n".join(indented(python_layout.docstring(routine.summary))),
         "returns": "Gradient" if len(routine.results) > 1 else "Real",

@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 
 import sympy as sp
 
-from memvasicek.codegen.offered import DIRECT_VALUES, VALUES
+from memvasicek.codegen.offered import VALUES
 from memvasicek.codegen.printing import python_source, source
 from memvasicek.codegen.printing.python_arrays import RETURN_THE_MODEL, ArrayPrinter, divides
 from memvasicek.codegen.printing.source import listed
@@ -80,11 +79,10 @@ def _in_plain_rates(steps: Sequence[Step], routine: Routine) -> tuple[Step, ...]
     return tuple(map(rewritten, steps))
 
 
-@cache
-def _steps_of_direct_values() -> set[Step]:
-    """The steps, prepared or not, that a direct value depends on. The others only bound it."""
+def _steps_of_values(forms: Collection[DirectForm]) -> set[Step]:
+    """The steps, prepared or not, that the forms' values depend on. The others only bound them."""
     found: set[Step] = set()
-    for routine in with_callees([form.routine for form in DIRECT_VALUES.values()]):
+    for routine in with_callees([form.routine for form in forms]):
         if MODEL in routine.arguments:
             value, *_ = routine.results
             found.update(pruned(self_contained(routine).steps, {value}))
@@ -95,10 +93,11 @@ class _JaxPrinter(ArrayPrinter):
     """Both regimes are computed, and each row selects one."""
 
     is_direct = False  # whether the routine being printed is a direct form or the preparation
+    fenced: Collection[Step] = ()
 
     def preparing(self, forms: Collection[DirectForm]) -> tuple[str, list[str]]:
         """XLA drops the steps that a form does not need."""
-        self.is_direct = True
+        self.is_direct, self.fenced = True, _steps_of_values(forms)
         lines = self.block(self.routine.steps, self.routine.results)
         return listed(self.routine.arguments), [*lines, RETURN_THE_MODEL]
 
@@ -107,9 +106,26 @@ class _JaxPrinter(ArrayPrinter):
         text = super().function(routine)
         return f"@_with_black_slopes\n{text}" if routine is black else text
 
+    def calls(self, steps: Sequence[Call], used: Collection[sp.Symbol]) -> list[str]:
+        """Calls that differ in one argument make a loop, so that the routine is compiled once."""
+        by_position = list(zip(*(step.arguments for step in steps), strict=True))
+        differing = [values for values in by_position if len(set(values)) > 1]
+        if self.is_direct or len(differing) != 1 or len(steps[0].targets) != 1:
+            return super().calls(steps, used)
+        arguments = ["each" if len(set(xs)) > 1 else self.syntax(xs[0]) for xs in by_position]
+        name = steps[0].routine.name
+        return [
+            "",
+            f"def {name}(each):",
+            f"    return _{name}({listed(arguments)})",
+            "",
+            f"cases = jnp.stack(jnp.broadcast_arrays({listed(map(self.syntax, differing[0]))}))",
+            f"{listed(step.targets[0] for step in steps)} = lax.map({name}, cases)",
+        ]
+
     def let(self, step: Let) -> list[str]:
         """The error bound of a direct value counts on its steps, so XLA must not rewrite them."""
-        if not (self.is_direct and step in _steps_of_direct_values()):
+        if not (self.is_direct and step in self.fenced):
             return super().let(step)
         numerator, denominator = sp.fraction(step.value)
         if denominator.is_Integer and denominator.p.bit_count() == 1:  # exact, as a product too

@@ -41,9 +41,14 @@ _FORMATS = {
     "field": "model.{}",
 }
 
-
 # The routines in which large arrays spend their time. The others are left easier to read.
-_IN_PLACE = ("direct_log_price", "direct_forward_rate", "moments")
+_IN_PLACE = (
+    "direct_log_price",
+    "direct_zero_yield",
+    "direct_forward_rate",
+    "direct_option_variance",
+    "moments",
+)
 
 
 def _by_ufunc(x: sp.Expr, y: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
@@ -55,6 +60,13 @@ def _by_ufunc(x: sp.Expr, y: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.E
     return if_less(x, y, then, otherwise)
 
 
+def _needed_to_open(gate: sp.Symbol, prepare: Routine) -> sp.Symbol | None:
+    """The simpler gate without which a gate is shut, if there is one."""
+    (value,) = (x.value for x in prepare.steps if isinstance(x, Let) and x.target == gate)
+    *_, inner, otherwise = value.args
+    return inner if value.func == if_less and inner.is_Symbol and otherwise == 0 else None
+
+
 class _NumpyPrinter(ArrayPrinter):
     """Each regime is a nested function, so that it can be given just its own rows."""
 
@@ -63,14 +75,28 @@ class _NumpyPrinter(ArrayPrinter):
         self.syntax = replace(self.syntax, arrays=varying(routine))
 
     def preparing(self, forms: Collection[DirectForm]) -> tuple[str, list[str]]:
-        """With parameters by row each step is a pass, so each form stops where it has enough."""
-        lines: list[str] = []
-        done: set[Step] = set()
-        for form in sorted(forms, key=lambda form: len(preparation([form]).steps)):
-            steps = [step for step in preparation([form]).steps if step not in done]
-            done.update(steps)
-            lines += self.block(steps, set().union(*map(writes, steps)))
-            lines += [f"if direct is _{form.routine.name}:", *indented([RETURN_THE_MODEL])]
+        """With parameters by row each step is a pass, so each form stops where it has enough.
+
+        The function returns None as soon as a gate is known to be shut in every row.
+        """
+        printed: set[sp.Symbol] = set()
+
+        def lines_for(wanted: set[sp.Symbol]) -> list[str]:
+            steps = [x for x in pruned(self.routine.steps, wanted) if not writes(x) <= printed]
+            names = set().union(*map(writes, steps))
+            printed.update(names)
+            return self.block(steps, names)
+
+        lines = []
+        in_order = sorted(forms, key=lambda form: len(preparation([form]).steps))
+        for index, form in enumerate(in_order):
+            condition = _needed_to_open(form.gate, self.routine)
+            is_last_gate = all(later.gate == form.gate for later in in_order[index:])
+            if condition is not None and is_last_gate and form.gate not in printed:
+                lines += lines_for({condition})
+                lines += [f"if not _ever({condition} > 0):", "    return None"]
+            lines += lines_for(set(preparation([form]).results))
+            lines += [f"if direct is _{form.routine.name}:", f"    {RETURN_THE_MODEL}"]
         return listed([*self.routine.arguments, "direct"]), [*lines[:-2], RETURN_THE_MODEL]
 
     def let(self, step: Let) -> list[str]:

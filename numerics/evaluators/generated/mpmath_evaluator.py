@@ -9,8 +9,8 @@ first time confirms a `guess`. An argument that is not a real number, is outside
 domain, or is beyond 1e-5000 to 1e5000 in size raises ValueError.
 
 The model is that of Inoue, Moriuchi and Nakamura, "A Vasicek-type short rate model with
-memory effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and p
-= 0 is Vasicek's model. Times are absolute, in years. The state at time t is the short
+memory effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and
+p = 0 is Vasicek's model. Times are absolute, in years. The state at time t is the short
 rate and `memory`, which is exp(-(p + q) t) times the paper's u(t), and 0 at t = 0.
 
 Domain: b >= 0, sigma >= 0, q > 0, p > -q, 0 <= t <= expiry <= maturity, strike > 0, all

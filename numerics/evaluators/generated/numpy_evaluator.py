@@ -8,8 +8,8 @@ is NaN wherever an argument is masked or outside the domain. A row's value depen
 that row's arguments alone.
 
 The model is that of Inoue, Moriuchi and Nakamura, "A Vasicek-type short rate model with
-memory effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and p
-= 0 is Vasicek's model. Times are absolute, in years. The state at time t is the short
+memory effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and
+p = 0 is Vasicek's model. Times are absolute, in years. The state at time t is the short
 rate and `memory`, which is exp(-(p + q) t) times the paper's u(t), and 0 at t = 0.
 
 Domain: b >= 0, sigma >= 0, q > 0, p > -q, 0 <= t <= expiry <= maturity, strike > 0, all
@@ -47,6 +47,7 @@ import numpy as np
 Real: TypeAlias = Any  # a number or an array
 
 _BLOCK = 24576  # rows at a time, so that the temporaries stay in the cache
+_LARGE_CHUNK = 30 << 20  # bytes, which are reserved but never touched
 
 
 class Gradient(NamedTuple):
@@ -268,6 +269,10 @@ def _evaluate(forms, **given):
     columns = {key: x for key, x in arguments.items() if x.size != 1}
     shared = {key: np.float64(x.item()) for key, x in arguments.items() if x.size == 1}
     shape = _broadcast_shape(arguments)
+    if prod(shape) > 2 * _BLOCK:
+        # Once it has freed a chunk this large, glibc keeps the temporaries' memory
+        # between blocks. Otherwise it may page that in afresh for each, at half speed.
+        np.empty(_LARGE_CHUNK, np.uint8)
     out = np.empty((forms.results, prod(shape)))
     with np.errstate(all="ignore"):
         fill = _fill_by_both if forms.direct else _fill_by_stable
@@ -336,7 +341,7 @@ def _store_direct(result, rows, forms, x):
     steady = [row.pop(name) for name in ("a", "b", "sigma", "p", "q", "t")]
     prepare = _prepare if np.ndarray in map(type, steady) else _prepare_once
     model = prepare(*steady, forms.direct)
-    is_open = getattr(model, forms.gate) > 0
+    is_open = model is not None and getattr(model, forms.gate) > 0
     if not _ever(is_open):
         return False
     value, error, allowed = forms.direct(model, **row)
@@ -420,9 +425,9 @@ def _since(t, time):
 
 def _if_less(x, y, then, otherwise):
     is_less = x < y
-    if isinstance(is_less, np.ndarray):
-        return np.where(is_less, then, otherwise)
-    return then if is_less else otherwise
+    if _always(is_less):
+        return then
+    return np.where(is_less, then, otherwise) if _ever(is_less) else otherwise
 
 
 def _regimes(is_near, near, far, *inputs):
@@ -556,6 +561,9 @@ def _prepare(a, b, sigma, p, q, t, direct):
     lead = _if_less(b, k, q - b, -p)
     if direct is _direct_option_variance:
         return SimpleNamespace(**locals())
+    may_be_mild = _if_less(q * sigma, hi * lo, in_range, 0)
+    if not _ever(may_be_mild > 0):
+        return None
     ahead = _if_less(b, k, 0, gap)
     half_variance = sigma * sigma / 2
     c_lag = -a * per_b * per_lo
@@ -590,7 +598,6 @@ def _prepare(a, b, sigma, p, q, t, direct):
     w_most = np.maximum(w_N, w_D)
     w_U = w_most + np.maximum(0, w_uu)
     U_later = np.minimum(10 * lo, 1)
-    may_be_mild = _if_less(q * sigma, hi * lo, in_range, 0)
     is_mild = _if_less(U_later * w_U, 28, may_be_mild, 0)
     if direct is _direct_bond_price:
         return SimpleNamespace(**locals())
@@ -675,27 +682,46 @@ def _direct_zero_yield(model, maturity, rate, memory):
     u = np.expm1(x)
     g = np.expm1(y)
     e = u + 1
-    d = e * g
-    N = model.rho * d - u
+    d = e
+    d *= g
+    N = model.rho * d
+    N -= u
     lag = u - x
     uu = u * u
-    sq = lag - 1 / 2 * uu
-    linear = model.c_N + model.c_memory * memory
-    weight = model.c_NN * N + linear
-    others = model.c_dd * d * d + model.c_lag * lag + model.c_sq * sq
-    rest = N * weight + others
-    minus_C = model.c_d * d + model.per_b * u
-    log_price = minus_C * rate + rest
+    sq = -(1 / 2) * uu
+    sq += lag
+    linear = model.c_memory * memory
+    linear += model.c_N
+    weight = model.c_NN * N
+    weight += linear
+    others = lag
+    others *= model.c_lag
+    others += model.c_dd * d * d
+    others += model.c_sq * sq
+    rest = weight
+    rest *= N
+    rest += others
+    minus_C = model.c_d * d
+    minus_C += model.per_b * u
+    log_price = rest
+    log_price += minus_C * rate
     value = -log_price / tau
     memory_size = abs(model.c_memory * memory)
-    error = N * (model.y_NN * N + model.y_Nd * d + model.y_N)
-    error += d * (model.y_dd * d + model.y_d)
-    error += model.y_ug * g * u
-    error += memory_size * (3 * model.rho * g * u - 14 * N - 11 * model.rho * d - 3 * u)
-    error += model.y_sq * sq
-    error += model.y_uu * uu
+    error = sq
+    error *= model.y_sq
+    error_part = N * (model.y_NN * N + model.y_Nd * d + model.y_N)
+    error_part += d * (model.y_dd * d + model.y_d)
+    error_part += model.y_ug * g * u
+    error_part_part_right = 3 * model.rho * g * u - 14 * N - 11 * model.rho * d - 3 * u
+    error_part_part = memory_size * error_part_part_right
+    error_part += error_part_part
+    error += error_part
+    uu *= model.y_uu
+    error += uu
     error += 1e-200
-    allowed = -model.spare * minus_C * abs(rate)
+    allowed = minus_C
+    allowed *= -model.spare
+    allowed *= abs(rate)
     return value, error, allowed
 
 
@@ -775,7 +801,10 @@ def _direct_option_variance(model, expiry, maturity):
     u = np.expm1(x)
     g = np.expm1(-model.gap * span)
     e = np.exp(x)
-    e_size = e * (1 - 1 / 4 * x)
+    e_size = x
+    e_size *= -(1 / 4)
+    e_size += 1
+    e_size *= e
     d = e * g
     d_size = -e_size * g
     B = -model.per_gap * d
@@ -785,56 +814,131 @@ def _direct_option_variance(model, expiry, maturity):
     u_delta = np.expm1(x_delta)
     g_delta = np.expm1(-model.gap * span_delta)
     e_delta = np.exp(x_delta)
-    e_delta_size = e_delta * (1 - 1 / 4 * x_delta)
-    d_delta = e_delta * g_delta
-    d_delta_size = -e_delta_size * g_delta
-    L_delta = -model.per_lo * u_delta
-    B_delta = -model.per_gap * d_delta
-    B_delta_size = model.per_gap * d_delta_size
-    M_delta = model.per_hi * (L_delta - B_delta)
-    M_delta_size = model.per_hi * (B_delta_size + L_delta)
-    h = B_delta + model.q * M_delta
-    h_size = B_delta_size + model.q * M_delta_size
+    e_delta_size = x_delta
+    e_delta_size *= -(1 / 4)
+    e_delta_size += 1
+    e_delta_size *= e_delta
+    d_delta = e_delta
+    d_delta *= g_delta
+    d_delta_size = g_delta
+    d_delta_size *= -e_delta_size
+    L_delta = u_delta
+    L_delta *= -model.per_lo
+    B_delta = d_delta
+    B_delta *= -model.per_gap
+    B_delta_size = d_delta_size
+    B_delta_size *= model.per_gap
+    M_delta = L_delta - B_delta
+    M_delta *= model.per_hi
+    M_delta_size = B_delta_size + L_delta
+    M_delta_size *= model.per_hi
+    h = B_delta
+    h += model.q * M_delta
+    h_size = B_delta_size
+    h_size += model.q * M_delta_size
     beta = model.lead * L_delta
-    w = d + u
-    w_size = d_size - u
-    fast = e * (g + 1)
-    int_ff = -model.per_hi / 2 * w * (fast + 1)
-    int_ff_size = model.per_hi / 2 * w_size * (e_size + 1)
-    int_ee = -model.per_lo / 2 * u * (e + 1)
-    int_ee_size = -model.per_lo / 2 * u * (e_size + 1)
-    int_fB = model.per_sum * (int_ff - B * fast)
-    int_fB_size = model.per_sum * (B_size * e_size + int_ff_size)
-    int_eB = model.per_sum * (int_ee - B * e)
-    int_eB_size = model.per_sum * (B_size * e_size + int_ee_size)
-    int_BB = model.per_hi * (int_eB - 1 / 2 * B * B)
-    int_BB_size = model.per_hi * (1 / 2 * B_size * B_size + int_eB_size)
-    int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
-    int_gg_size = beta * beta * int_BB_size + h_size * h_size * int_ff_size
-    int_gg_size += 2 * h_size * int_fB_size * abs(beta)
+    w = d
+    w += u
+    w_size = d_size
+    w_size -= u
+    fast = g
+    fast += 1
+    fast *= e
+    int_ff = -model.per_hi / 2
+    int_ff *= w
+    int_ff *= fast + 1
+    int_ff_size = model.per_hi / 2
+    int_ff_size *= w_size
+    int_ff_size *= e_size + 1
+    int_ee = -model.per_lo / 2
+    int_ee *= u
+    int_ee *= e + 1
+    int_ee_size = u
+    int_ee_size *= -model.per_lo / 2
+    int_ee_size *= e_size + 1
+    int_fB = int_ff - B * fast
+    int_fB *= model.per_sum
+    int_fB_size = B_size * e_size
+    int_fB_size += int_ff_size
+    int_fB_size *= model.per_sum
+    int_eB = int_ee
+    e *= B
+    int_eB -= e
+    int_eB *= model.per_sum
+    int_eB_size = int_ee_size
+    int_eB_size += B_size * e_size
+    int_eB_size *= model.per_sum
+    int_BB = int_eB
+    int_BB -= 1 / 2 * B * B
+    int_BB *= model.per_hi
+    int_BB_size = int_eB_size
+    int_BB_size += 1 / 2 * B_size * B_size
+    int_BB_size *= model.per_hi
+    int_gg = int_BB
+    int_gg *= beta * beta
+    int_fB *= 2 * beta * h
+    int_gg += int_fB
+    int_ff *= h * h
+    int_gg += int_ff
+    int_gg_size = int_BB_size
+    int_gg_size *= beta * beta
+    int_ff_size *= h_size * h_size
+    int_gg_size += int_ff_size
+    int_fB_size *= 2 * h_size
+    int_fB_size *= abs(beta)
+    int_gg_size += int_fB_size
     x_q = -model.q * span
     u_q = np.expm1(x_q)
     e_q = np.exp(x_q)
-    e_q_size = e_q * (1 - 1 / 4 * x_q)
-    N = B * L_delta + M_delta * fast
-    N_size = B_size * L_delta + M_delta_size * e_size
+    e_q_size = -(1 / 4) * x_q
+    e_q_size += 1
+    e_q_size *= e_q
+    N = B * L_delta
+    N += M_delta * fast
+    N_size = B_size * L_delta
+    N_size += M_delta_size * e_size
     lost = _if_less(x_q, -1 / 2, fast - e_q, w - u_q)
     lost_size = _if_less(x_q, -1 / 2, e_q_size + e_size, w_size - u_q)
-    J = B * L_delta + M_delta * lost
-    J_size = B_size * L_delta + M_delta_size * lost_size
-    learnt = -model.p2_Pi * model.per_2q * u_q * (e_q + 1)
-    learnt_size = -model.p2_Pi_size * model.per_2q * u_q * (e_q_size + 1)
+    J = B
+    J *= L_delta
+    J += M_delta * lost
+    J_size = B_size
+    J_size *= L_delta
+    J_size += M_delta_size * lost_size
+    learnt = -model.p2_Pi * model.per_2q
+    learnt *= u_q
+    learnt *= e_q + 1
+    learnt_size = -model.p2_Pi_size * model.per_2q
+    learnt_size *= u_q
+    learnt_size *= e_q_size + 1
     kept = learnt + 1
     kept_size = learnt_size + 1
-    correction = model.p2_Pi * (J * (M_delta * e_q + N) + N * N * learnt) / kept
-    correction_size = kept_size * model.p2_Pi_size
-    correction_size_part = J_size * (M_delta_size * e_q_size + N_size)
-    correction_size_part += N_size * N_size * learnt_size
-    correction_size *= correction_size_part
+    correction = J
+    M_delta *= e_q
+    M_delta += N
+    correction *= M_delta
+    learnt *= N * N
+    correction += learnt
+    correction *= model.p2_Pi
+    correction /= kept
+    correction_size = kept_size
+    correction_size *= model.p2_Pi_size
+    M_delta_size *= e_q_size
+    M_delta_size += N_size
+    J_size *= M_delta_size
+    learnt_size *= N_size * N_size
+    J_size += learnt_size
+    correction_size *= J_size
     correction_size /= kept * kept
-    per_sigma2 = correction + int_gg
-    value = model.sigma * model.sigma * per_sigma2
-    error = model.sigma * model.sigma * (206 * correction_size + 122 * int_gg_size)
+    per_sigma2 = correction
+    per_sigma2 += int_gg
+    value = per_sigma2
+    value *= model.sigma * model.sigma
+    error = correction_size
+    error *= 206
+    int_gg_size *= 122
+    error += int_gg_size
+    error *= model.sigma * model.sigma
     error += 2 * value
     allowed = 8900 * value
     return value, error, allowed

@@ -1,6 +1,7 @@
 """The JAX export. Compiling is the cost of these tests, so each shape is used for all it can be."""
 
 import itertools
+import os
 from fractions import Fraction
 
 import hunting
@@ -13,6 +14,7 @@ from exporting import check_the_error_bounds
 from python_exporting import (
     MODEL,
     check_input_is_treated_as_by_the_model,
+    check_the_stable_form_alone,
     evaluator_of,
     imported,
 )
@@ -72,6 +74,10 @@ def test_input_is_treated_as_by_the_model(exported):
         exported.bond_price(*MODEL, 1, 0)
 
 
+def test_a_quantity_with_no_direct_form(tmp_path, exported):
+    check_the_stable_form_alone("jax", tmp_path)
+
+
 def test_nested_vmap_and_several_blocks(exported, monkeypatch):
     monkeypatch.setattr(exported, "_BLOCK", 16)
     speeds, maturities, rates = np.array([0, 0.1, 2]), np.arange(5.0), np.linspace(0, 0.1, 4)
@@ -103,6 +109,17 @@ def test_derivatives_are_nan_in_just_the_rows_outside_the_domain(exported):
     assert by_b == pytest.approx(expected, rel=1e-12)
     assert not by_maturity[outside].any()
     assert np.isnan(exported.forward_rate_gradient(*MODEL, -1.0, 0.03)).all()
+
+
+def test_a_second_derivative_through_scan(exported):
+    def total(rate):
+        def add(total, maturity):
+            return total + exported.forward_rate(*MODEL, maturity, rate) ** 2, None
+
+        return jax.lax.scan(add, 0.0, jnp.array([5.0]))[0]
+
+    slope = np.exp(-MODEL[1] * 5)  # of the forward rate, in the short rate
+    assert jax.grad(jax.grad(total))(0.03) == pytest.approx(2 * slope**2, rel=1e-13)
 
 
 # Times are spans here, so that a step up in any one coordinate stays in the domain.
@@ -152,14 +169,16 @@ def certified_derivatives(quantity, point, names):
     return gradient, hessian
 
 
-@pytest.mark.parametrize(
-    ("quantity", "names"),
-    [
-        ("zero_yield", ("a", "b", "sigma", "p", "q", "rate", "memory", "t", "after_expiry")),
-    ],
-)
-def test_first_and_second_derivatives_at_every_boundary(exported, quantity, names):
-    record = PUBLIC[quantity]
+# The yield runs the bond's and the forward rate's code too. An option's Hessian takes half a
+# minute to compile, so it is left to the long run.
+MOVED = {"zero_yield": ("b", "sigma", "p", "q", "rate", "t", "after_expiry")}
+if os.environ.get("HYPOTHESIS_EXAMPLES"):
+    MOVED["put"] = ("b", "sigma", "p", "q", "strike", "t", "to_expiry", "after_expiry")
+
+
+@pytest.mark.parametrize("quantity", MOVED)
+def test_first_and_second_derivatives_at_every_boundary(exported, quantity):
+    record, names = PUBLIC[quantity], MOVED[quantity]
     kind = {"kind": record.kind} if record.kind else {}
 
     def function(vector):

@@ -9,6 +9,7 @@ from exporting import check_a_subset, check_the_error_bounds
 from python_exporting import (
     MODEL,
     check_input_is_treated_as_by_the_model,
+    check_the_stable_form_alone,
     evaluator_of,
     imported,
 )
@@ -70,6 +71,10 @@ def test_ordinary_bonds_take_the_direct_form_and_hard_ones_do_not(exported, monk
     assert (prices[0] > 0).all() and (prices[1] == -1).all()
 
 
+def test_a_quantity_with_no_direct_form(tmp_path):
+    check_the_stable_form_alone("numpy", tmp_path)
+
+
 def test_input_is_treated_as_by_the_model(exported):
     check_input_is_treated_as_by_the_model(exported)
 
@@ -98,7 +103,9 @@ def test_an_infinite_rate_is_not_a_price_of_zero(exported):
     assert np.isnan(exported.bond_price(*MODEL, 5, [np.inf, -np.inf])).all()
 
 
-def test_memory_beyond_the_result_does_not_grow(exported):
+def test_memory_beyond_the_result_does_not_grow(exported, monkeypatch):
+    monkeypatch.setattr(exported, "_LARGE_CHUNK", 0)  # it is never touched, but would be the peak
+
     def extra_bytes(rows):
         maturity = np.tile(np.float32([0, 1, 10, 20]), rows // 4)  # converted, and partly refused
         tracemalloc.start()
