@@ -5,15 +5,20 @@ import time
 from collections.abc import Callable
 
 
-def best_times(*functions: Callable[[], object], rounds: int = 15, calls: int = 1) -> list[float]:
+def best_times(
+    *functions: Callable[[], object],
+    rounds: int = 15,
+    calls: int = 1,
+    clock: Callable[[], float] = time.perf_counter,
+) -> list[float]:
     """The least time of a call of each. They take turns, so that noise falls on all alike."""
     best = [math.inf] * len(functions)
     for _ in range(rounds):
         for index, function in enumerate(functions):
-            start = time.perf_counter()
+            start = clock()
             for _ in range(calls):
                 function()
-            best[index] = min(best[index], (time.perf_counter() - start) / calls)
+            best[index] = min(best[index], (clock() - start) / calls)
     return best
 
 
