@@ -18,7 +18,7 @@ from memvasicek.derivations.direct.prepared import (
 from memvasicek.derivations.direct.sampled import Sampled
 from memvasicek.derivations.stable import bonds
 from memvasicek.derivations.stable.bonds import C, h, log_price, maturity, value, variance
-from memvasicek.derivations.stable.program import Call, Let, Routine, Step
+from memvasicek.derivations.stable.program import Call, Let, Routine, Step, if_less
 from memvasicek.derivations.symbols import a, b, memory, p, q, rate, sigma, t, tau
 
 log_bond_price = Routine(
@@ -48,13 +48,15 @@ zero_yield = standing_in_for(
     Let(allowed, log_price_error.SPARE_IN_RATE),
 )
 
+_MOST_GROWTH = 1000
+
 
 def _forward_rate() -> list[Step]:
     """The stable form's formula, with exp(-b tau) written as 1 - b C."""
     analysis, _ = prepared.analysis(k_count=1)
     analysis.follow(polynomial.COEFFICIENTS)
     at = Sampled(analysis, t, maturity)
-    in_memory, convexity, terms = sp.symbols("in_memory convexity terms")
+    in_memory, convexity, terms, b_tau = sp.symbols("in_memory convexity terms b_tau")
     steps = [
         Let(C, -per_b * at.u - c_d * at.d),
         Let(h, at.B + q * at.M),
@@ -69,7 +71,10 @@ def _forward_rate() -> list[Step]:
         total,
         Let(error, analysis.follow_term_by_term(total)),
         Let(terms, abs(a) * C + abs(rate) * (1 - b * C) + abs(in_memory) + convexity),
-        Let(allowed, BOUND * terms * (1 + b * at.span)),
+        # The published bound grows with b tau. So does the weight of the rounding in `terms`, which
+        # would in the end pay for the error itself.
+        Let(b_tau, b * at.span),
+        Let(allowed, BOUND * terms * (1 + if_less(b_tau, _MOST_GROWTH, b_tau, _MOST_GROWTH))),
     ]
 
 

@@ -727,7 +727,7 @@ def _direct_zero_yield(model, maturity, rate, memory):
 
 def _direct_forward_rate(model, maturity, rate, memory):
     """forward_rate by its direct form. It is to be used only if error < allowed. At
-    most 91 operations."""
+    most 92 operations."""
     span = _since(model.t, maturity)
     x = -model.lo * span
     u = np.expm1(x)
@@ -787,9 +787,10 @@ def _direct_forward_rate(model, maturity, rate, memory):
     terms += abs(model.a) * C
     terms += (1 - model.b * C) * abs(rate)
     terms += abs(in_memory)
+    b_tau = model.b * span
     allowed = terms
     allowed *= 31
-    allowed *= model.b * span + 1
+    allowed *= np.minimum(b_tau, 1000) + 1
     return value, error, allowed
 
 

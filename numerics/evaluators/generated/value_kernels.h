@@ -689,10 +689,11 @@ STAGE uint32_t forward_rate_direct(const void *prepared, const vec x[][TILE], ve
     vec value_54[TILE]; EACH value_54[i] = fused(C_40[i] * model->c_53[i], rate[i], fused(C_40[i], a[i], rate[i] - convexity_51[i] - in_memory_47[i]));
     vec error_57[TILE]; EACH error_57[i] = fused(C_size_41[i], model->c_55[i], fused(all(66), convexity_size_52[i], fused(all(25), in_memory_size_49[i], fused(all(4), vec_abs(rate[i]), C_size_41[i] * model->c_56[i] * vec_abs(rate[i])))));
     vec terms_59[TILE]; EACH terms_59[i] = fused(vec_abs(rate[i]), fused(C_40[i], model->c_53[i], all(1)), fused(C_40[i], model->c_58[i], convexity_51[i] + vec_abs(in_memory_47[i])));
-    vec allowed_60[TILE]; EACH allowed_60[i] = all(31) * terms_59[i] * fused(b[i], span_21[i], all(1));
+    vec b_tau_60[TILE]; EACH b_tau_60[i] = b[i] * span_21[i];
+    vec allowed_61[TILE]; EACH allowed_61[i] = all(31) * terms_59[i] * (if_less(b_tau_60[i], all(1000), b_tau_60[i], all(1000)) + all(1));
     EACH results[0][i] = value_54[i];
     uint32_t rows = 0;
-    EACH rows |= (above(allowed_60[i], error_57[i]) & is_finite(results[0][i])) << i * LANES;
+    EACH rows |= (above(allowed_61[i], error_57[i]) & is_finite(results[0][i])) << i * LANES;
     return rows;
 }
 

@@ -85,6 +85,18 @@ def test_a_gradient_names_a_bad_row_and_keeps_nan_in_its_place(each_backend):
         sensitivities("bond_price", x)
 
 
+@pytest.mark.parametrize(
+    "quantity", ["bond_price", "zero_yield", "forward_rate", "option_variance"]
+)
+def test_rounding_noise_earns_no_allowance_at_absurd_maturities(each_backend, quantity):
+    x = {"a": 0.0, "b": 0.09, "sigma": 0.0, "p": 0.72, "q": 0.02, "t": 0.0, "expiry": 1.0}
+    for change in ({}, {"sigma": 1e-12}, {"b": 0.7, "p": 0.3}, {"b": 0.49, "p": 0.1}):
+        for maturity in (1e4, 1e10, 1e17, 1e20):
+            point = x | change | {"maturity": maturity, "rate": 0.03, "memory": 0.0}
+            allowed = allowed_error(quantity, point) + 1e-300
+            assert_within(evaluate(quantity, point), certified(quantity, point), allowed)
+
+
 # No direct form applies to so large a sigma or a. Each term of log P is tried alone, since a larger
 # one would hide its error.
 @pytest.mark.parametrize("b", [0.0, 0.06, 0.996, 1.0])
