@@ -128,12 +128,8 @@ def numpy_limits() -> None:
         for function in (np.expm1, np.expm1, np.exp) * (ROWS // len(block)):
             function(block, out)
 
-    def arithmetic() -> None:
-        for _ in range(30 * ROWS // len(block)):
-            np.multiply(out, 1.0, out)
-
-    *parts, rivals = cpu_times(exponentials, arithmetic, partial(theirs, maturity, rate))
-    speedup("the limit for bonds: 3 exponentials and 30 passes in place", sum(parts), rivals)
+    floor = cpu_times(exponentials, partial(theirs, maturity, rate))
+    speedup("a bond's three exponentials alone, warm heap", *floor)
     speedup("one bond", *cpu_times(partial(ours, 5.0, 0.03), partial(theirs, 5.0, 0.03), calls=200))
 
     many = np.tile(maturity, 10), np.tile(rate, 10)
@@ -162,7 +158,7 @@ if __name__ == "__main__":
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     jax.config.update("jax_enable_x64", True)
-    with tempfile.TemporaryDirectory() as folder, np.errstate(invalid="ignore"):
+    with tempfile.TemporaryDirectory() as folder, np.errstate(all="ignore"):
         sys.path.append(folder)
         fresh = {function: times_on_a_fresh_heap(function) for function in ARGUMENTS}
         for library, limits in ((NUMPY, numpy_limits), (JAX, partial(jax_limits, folder))):
