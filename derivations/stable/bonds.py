@@ -30,7 +30,10 @@ from memvasicek.derivations.symbols import PARAMETERS, a, b, memory, p, q, rate,
 
 maturity, value = sp.symbols("maturity value")
 k, C, Pi, rest, variance, h = sp.symbols("k C Pi rest variance h")
-log_price, weight, half = sp.symbols("log_price weight half")
+int_C, log_price, weight, half = sp.symbols("int_C log_price weight half")
+
+# These are written with k, but do not depend on it.
+OF_B_ALONE = (C, int_C)
 
 DOMAIN = (b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0)
 SORT_RATES = (Let(k, p + q), Let(lo, if_less(b, k, b, k)), Let(hi, if_less(b, k, k, b)))
@@ -64,9 +67,10 @@ bond_terms = Routine(
         FILTER,
         Call((B, M, int_M, int_BB, int_MM), moments, (lo, hi, tau)),
         Let(C, B + k * M),
+        Let(int_C, M + k * int_M),
         Let(half, sigma**2 / 2),
-        Let(weight, half * (q + p**2 * Pi) * M + sigma * p * memory - a),
-        Let(rest, weight * M - a * k * int_M + half * (int_BB + q**2 * int_MM)),
+        Let(weight, half * (q + p**2 * Pi) * M + sigma * p * memory),
+        Let(rest, weight * M - a * int_C + half * (int_BB + q**2 * int_MM)),
     ),
     results={C: derived.C(t, maturity), rest: derived.logP(t, maturity, 0, memory)},
 )
@@ -128,11 +132,10 @@ forward_rate = _of_a_bond(
     derived.f(t, maturity, rate, memory),
     *_PAIR,
     FILTER,
+    Let(C, B + k * M),
     Let(h, B + q * M),
     Let(variance, h**2 / 2 + p**2 * Pi * M * B),
-    Let(
-        value, a * (B + k * M) + exp(-b * tau) * rate - sigma * p * memory * B - sigma**2 * variance
-    ),
+    Let(value, a * C + exp(-b * tau) * rate - sigma * p * memory * B - sigma**2 * variance),
 )
 
 

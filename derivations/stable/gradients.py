@@ -28,7 +28,7 @@ from memvasicek.derivations.stable.program import (
     writes,
 )
 from memvasicek.derivations.stable.series import terms_needed
-from memvasicek.derivations.symbols import PARAMETERS, memory, rate, t, tau
+from memvasicek.derivations.symbols import PARAMETERS, b, memory, rate, t, tau
 
 DIRECTIONS = (rate, memory, *PARAMETERS)
 
@@ -171,6 +171,11 @@ def _backwards(routine: Routine, directions: Sequence[sp.Symbol]) -> list[Step]:
     for step in routine.steps:
         own, new = _linked(step, adjoints.moving(links, directions))
         steps += own
+        if isinstance(step, Let) and step.target in bonds.OF_B_ALONE:
+            # Its derivative in k is 0, which the chain rule would find only up to rounding.
+            name = step.target
+            steps += adjoints.backward([*links, *new], name, [b], partial(slope_name, name))
+            new = [Link(name, slope_name(name, b), b)]
         links += new
     for result in routine.results:
         name_of = partial(slope_name, result) if len(routine.results) > 1 else short_name

@@ -468,9 +468,10 @@ def _bond_terms(a, b, sigma, p, q, maturity, t, memory):
     Pi = _filter_variance(p, q, t)
     B, M, int_M, int_BB, int_MM = _moments(lo, hi, tau)
     C = B + M * k
+    int_C = M + int_M * k
     half = sigma * sigma / 2
-    weight = M * half * (Pi * p * p + q) + memory * p * sigma - a
-    rest = M * weight + half * (int_BB + int_MM * q * q) - a * int_M * k
+    weight = M * half * (Pi * p * p + q) + memory * p * sigma
+    rest = M * weight + half * (int_BB + int_MM * q * q) - a * int_C
     return C, rest
 
 
@@ -525,9 +526,10 @@ def _forward_rate(a, b, sigma, p, q, maturity, rate, t, memory):
     tau = maturity - t
     B, M = _pair(lo, hi, tau)
     Pi = _filter_variance(p, q, t)
+    C = B + M * k
     h = B + M * q
     variance = B * M * Pi * p * p + h * h / 2
-    result = a * (B + M * k) + rate * _mp.exp(-b * tau) - B * memory * p * sigma
+    result = C * a + rate * _mp.exp(-b * tau) - B * memory * p * sigma
     result -= sigma * sigma * variance
     return result
 

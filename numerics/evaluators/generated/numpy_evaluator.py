@@ -1096,9 +1096,10 @@ def _bond_terms(a, b, sigma, p, q, maturity, t, memory):
     Pi = _filter_variance(p, q, t)
     B, M, int_M, int_BB, int_MM = _moments(lo, hi, tau)
     C = B + k * M
+    int_C = M + k * int_M
     half = sigma * sigma / 2
-    weight = memory * p * sigma - a + half * (Pi * p * p + q) * M
-    rest = M * weight + half * (int_BB + q * q * int_MM) - a * k * int_M
+    weight = half * (Pi * p * p + q) * M + memory * p * sigma
+    rest = M * weight + half * (int_BB + q * q * int_MM) - a * int_C
     return C, rest
 
 
@@ -1160,9 +1161,10 @@ def _forward_rate(a, b, sigma, p, q, maturity, rate, t, memory):
     tau = _since(t, maturity)
     B, M = _pair(lo, hi, tau)
     Pi = _filter_variance(p, q, t)
+    C = B + k * M
     h = B + q * M
     variance = Pi * p * p * B * M + 1 / 2 * h * h
-    result = a * (B + k * M) + rate * np.exp(-b * tau) - memory * p * sigma * B
+    result = a * C + rate * np.exp(-b * tau) - memory * p * sigma * B
     result -= sigma * sigma * variance
     return result
 
@@ -1479,24 +1481,27 @@ def _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory):
         int_M_in_hi, int_BB_in_lo, int_BB_in_hi, int_MM_in_lo, int_MM_in_hi,
     ) = _moments_and_slopes(lo, hi, tau)  # fmt: skip
     C = B + k * M
+    C_by_hi = B_in_hi + k * M_in_hi
+    C_by_lo = B_in_lo + k * M_in_lo
+    C_by_b = _if_less(b, k, 0, C_by_hi) + _if_less(b, k, C_by_lo, 0)
+    int_C = M + k * int_M
+    int_C_by_hi = M_in_hi + k * int_M_in_hi
+    int_C_by_lo = M_in_lo + k * int_M_in_lo
+    int_C_by_b = _if_less(b, k, 0, int_C_by_hi) + _if_less(b, k, int_C_by_lo, 0)
     half = sigma * sigma / 2
-    weight = memory * p * sigma - a + half * (Pi * p * p + q) * M
-    rest = M * weight + half * (int_BB + q * q * int_MM) - a * k * int_M
+    weight = half * (Pi * p * p + q) * M + memory * p * sigma
+    rest = M * weight + half * (int_BB + q * q * int_MM) - a * int_C
     value = rest - C * rate
     by_half = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
     by_int_MM = half * q * q
-    by_int_M = -a * k
-    by_M = half * (Pi * p * p + q) * M + weight - k * rate
+    by_M = half * (Pi * p * p + q) * M + weight
     by_Pi = half * p * p * M * M
-    by_hi = M_in_hi * by_M + by_int_M * int_M_in_hi + by_int_MM * int_MM_in_hi
-    by_hi += half * int_BB_in_hi
-    by_hi -= B_in_hi * rate
-    by_lo = M_in_lo * by_M + by_int_M * int_M_in_lo + by_int_MM * int_MM_in_lo
-    by_lo += half * int_BB_in_lo
-    by_lo -= B_in_lo * rate
-    by_k = _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0) - M * rate - a * int_M
-    value_by_a = -M - k * int_M
-    value_by_b = _if_less(b, k, 0, by_hi) + _if_less(b, k, by_lo, 0)
+    by_hi = M_in_hi * by_M + by_int_MM * int_MM_in_hi + half * int_BB_in_hi
+    by_lo = M_in_lo * by_M + by_int_MM * int_MM_in_lo + half * int_BB_in_lo
+    by_k = _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0)
+    value_by_a = -int_C
+    value_by_b = _if_less(b, k, 0, by_hi) + _if_less(b, k, by_lo, 0) - C_by_b * rate
+    value_by_b -= a * int_C_by_b
     value_by_sigma = memory * p * M + sigma * by_half
     value_by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * by_Pi + by_k
     value_by_q = half * M * M + Pi_in_q * by_Pi + by_k + 2 * half * q * int_MM
@@ -1613,25 +1618,29 @@ def _pair_and_slopes(lo, hi, s):
 
 def _forward_rate_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     """The derivatives of forward_rate in the rate, the memory and the parameters. At
-    most 505 operations."""
+    most 509 operations."""
     k = p + q
     lo = np.minimum(b, k)
     hi = np.maximum(b, k)
     tau = _since(t, maturity)
     B, M, B_in_lo, B_in_hi, M_in_lo, M_in_hi = _pair_and_slopes(lo, hi, tau)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
+    C = B + k * M
+    C_by_hi = B_in_hi + k * M_in_hi
+    C_by_lo = B_in_lo + k * M_in_lo
+    C_by_b = _if_less(b, k, 0, C_by_hi) + _if_less(b, k, C_by_lo, 0)
     h = B + q * M
     variance = Pi * p * p * B * M + 1 / 2 * h * h
     by_variance = -sigma * sigma
     by_h = by_variance * h
     by_Pi = by_variance * p * p * B * M
-    by_M = Pi * by_variance * p * p * B + a * k + q * by_h
-    by_B = a - memory * p * sigma + Pi * by_variance * p * p * M + by_h
+    by_M = Pi * by_variance * p * p * B + q * by_h
+    by_B = Pi * by_variance * p * p * M + by_h - memory * p * sigma
     by_hi = B_in_hi * by_B + M_in_hi * by_M
     by_lo = B_in_lo * by_B + M_in_lo * by_M
-    by_k = a * M + _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0)
-    value_by_a = B + k * M
-    value_by_b = _if_less(b, k, 0, by_hi) + _if_less(b, k, by_lo, 0)
+    by_k = _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0)
+    value_by_a = C
+    value_by_b = a * C_by_b + _if_less(b, k, 0, by_hi) + _if_less(b, k, by_lo, 0)
     value_by_b -= rate * tau * np.exp(-b * tau)
     value_by_sigma = -memory * p * B - 2 * sigma * variance
     value_by_p = 2 * Pi * by_variance * p * B * M + Pi_in_p * by_Pi + by_k

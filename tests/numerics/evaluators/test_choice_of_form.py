@@ -97,6 +97,14 @@ def test_rounding_noise_earns_no_allowance_at_absurd_maturities(each_backend, qu
             assert_within(evaluate(quantity, point), certified(quantity, point), allowed)
 
 
+@pytest.mark.parametrize("quantity", ["bond_price", "zero_yield", "forward_rate"])
+def test_without_noise_the_memory_parameters_have_no_effect(each_backend, quantity):
+    x = {"a": 4e6, "b": 1e8, "sigma": 0.0, "p": 0.8, "q": 0.3, "t": 0.0, "memory": 0.0}
+    x |= {"maturity": 20.0, "rate": 0.01}
+    case = self_tests.case(quantity, x, of_gradient=True)
+    np.testing.assert_allclose(sensitivities(quantity, x), case.doubles, 0, case.allowed)
+
+
 # No direct form applies to so large a sigma or a. Each term of log P is tried alone, since a larger
 # one would hide its error.
 @pytest.mark.parametrize("b", [0.0, 0.06, 0.996, 1.0])
