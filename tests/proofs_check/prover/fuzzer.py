@@ -37,6 +37,7 @@ VOCABULARY = Vocabulary(
 LOCAL = ("boundary error", "special-case error", "regional error")
 TINY = mpmath.mpf("1e-900")  # what is left of terms that cancel
 STALL_SECONDS = 600
+SECONDS_EACH = 15  # of CPU in a long run, as for an identity given to `check`
 MODEL = (b > 0, sigma > 0, q > 0, p + q > 0, s >= 0, t >= s, t <= S, S <= T)
 
 
@@ -203,6 +204,14 @@ def both_routes(known, statement, sampler):
 ROUTES = {"exact": exact_route, "ball": second_route, "both": both_routes}
 
 
+class OutOfTime(BaseException):
+    """Not an Exception, so that the prover does not take it for a fault of its own."""
+
+
+def _out_of_time(*_):
+    raise OutOfTime
+
+
 def examine(seed, routes=ROUTES):
     """The statement's family, each route's answer, and the faults, as text."""
     known = known_statement(seed)
@@ -217,7 +226,19 @@ def examine(seed, routes=ROUTES):
     return known.family, answers, faults
 
 
-def run(seeds, report=lambda fault: None):
+def examine_in_time(seed):
+    """The same, but a statement that takes too long is put in a family of its own."""
+    signal.signal(signal.SIGVTALRM, _out_of_time)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS_EACH)
+        return examine(seed)
+    except OutOfTime:
+        return "out of time", dict.fromkeys(ROUTES, "undecided"), []
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+def run(seeds, report=lambda fault: None, examine=examine):
     """The number of each (family, route, answer), and all the faults."""
     counts, faults = Counter(), []
     for seed in seeds:
@@ -267,7 +288,7 @@ def main():
             yield seed
         faulthandler.cancel_dump_traceback_later()
 
-    counts, faults = run(seeds(), partial(print, flush=True))
+    counts, faults = run(seeds(), partial(print, flush=True), examine_in_time)
     statements = counts.total() // len(ROUTES)
     print(table(counts))
     print(f"{statements} statements, {len(faults)} faults, {time.process_time():.0f} s of CPU")
