@@ -75,6 +75,9 @@ def _first_true(mask: NDArray[np.bool_]) -> tuple[tuple[int, ...], str]:
     return index, f" at index {index[0] if len(index) == 1 else index}"
 
 
+_NOT_REAL = (str, bytes, type(None), np.timedelta64, np.datetime64, np.complexfloating)
+
+
 def as_real(name: str, value: ArrayLike) -> NDArray[np.float64]:
     """An argument as an array of doubles, with NaN for a masked element.
 
@@ -82,15 +85,14 @@ def as_real(name: str, value: ArrayLike) -> NDArray[np.float64]:
     """
     try:
         # np.ma is slow to import, and only an array can be masked.
-        if isinstance(value, np.ndarray) and isinstance(value, np.ma.MaskedArray):
-            value = np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
+        is_masked = isinstance(value, np.ndarray) and isinstance(value, np.ma.MaskedArray)
         array = np.asarray(value)
-        is_text = array.dtype == object and any(
-            isinstance(x, str | bytes | None) for x in array.flat
-        )
         # Integers, floats, or objects such as Fraction and Decimal.
-        if array.dtype.kind in "iufO" and not is_text:
-            return array.astype(np.float64, copy=False)
+        if array.dtype.kind in "iufO":
+            if is_masked:
+                array = np.where(np.ma.getmaskarray(value), np.nan, array)
+            if array.dtype != object or not any(isinstance(x, _NOT_REAL) for x in array.flat):
+                return array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
         pass
     raise DomainError(name, f"{name} must be a real number or an array of them, not {value!r:.60}")

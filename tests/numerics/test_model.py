@@ -154,6 +154,8 @@ def test_masked_and_missing_values_are_nan():
         ({"rate": 1j}, r"rate must be a real number"),
         ({"rate": [[1], [1, 2]]}, r"rate must be a real number"),
         ({"maturity": np.timedelta64(3, "D")}, r"maturity must be a real number"),
+        ({"maturity": [3.0, np.timedelta64(3, "D")]}, r"maturity must be a real number"),
+        ({"rate": np.ma.array([True, False], mask=[0, 1])}, r"rate must be a real number"),
         ({"rate": [1, 2], "strike": [1, 2, 3]}, r"strike \(3,\), rate \(2,\)"),
     ],
 )
