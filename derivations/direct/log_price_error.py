@@ -82,13 +82,20 @@ def _majorised(f: sp.Expr, majorants: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     return sp.expand(total.subs(1 / rho, gap * per_lo)).subs(lo * per_lo, 1)
 
 
+# What several weights have in common is worked out once. With a model a row, that counts.
+_SHARED = {
+    abs(form.c_dd) * gap**2 * per_hi * per_lo: sp.Symbol("c_dd_scaled"),
+    **{abs(c): sp.Symbol(f"abs_{c}") for c in (form.c_lag, form.drift_N, form.convexity_N)},
+}
+
+
 def _weights(f: sp.Expr, products: Sequence[sp.Expr]) -> list[sp.Expr]:
     """The weight on each of the products, which must be all that f has."""
     polynomial = sp.Poly(f, *_VARIABLES)
     weights = [polynomial.coeff_monomial(product) for product in products]
     if len(polynomial.terms()) != sum(weight != 0 for weight in weights):
         raise ValueError(f"{f} has a product that is not among {products}")
-    return weights
+    return [weight.subs(_SHARED) for weight in weights]
 
 
 _COEFFICIENTS, _ERROR = _analysed()
@@ -160,6 +167,7 @@ _YEARS = 10  # a model whose bonds are likely to be refused before this is not w
 PREPARATION = (
     *_COEFFICIENTS,
     *prepared.GATES,
+    *(Let(name, value) for value, name in _SHARED.items()),
     *_COARSE_STEPS,
     *_FINE_STEPS,
     Let(spare, if_less(b, k, _SPARE_IF_B_IS_LO, _SPARE)),

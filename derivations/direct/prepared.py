@@ -60,20 +60,27 @@ def with_reciprocals(f: sp.Expr) -> sp.Expr:
     )
 
 
-def if_all_below(*pairs: tuple[sp.Expr, sp.Expr], then: sp.Expr = sp.S.One) -> sp.Expr:
-    """`then` if left < right in every pair, and otherwise 0, also for NaN."""
+def _if_all_below(*pairs: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
+    """1 if left < right in every pair, and otherwise 0, also for NaN."""
+    result = sp.S.One
     for left, right in reversed(pairs):
-        then = if_less(left, right, then, 0)
-    return then
+        result = if_less(left, right, result, 0)
+    return result
 
 
 # Within these limits no power of a rate overflows or underflows, and products of errors stay
 # negligible. Below the limit on hi, M would seldom be accurate enough to be worth trying.
 _LEAST, _MOST = sp.Rational(1, 2**30), sp.Integer(2**30)
-rates_in_range = sp.Symbol("rates_in_range")
+slowest, fastest = sp.symbols("slowest fastest")
 GATES = (
-    Let(rates_in_range, if_all_below((_LEAST, lo), (sp.Rational(1, 128), hi), (hi, _MOST))),
-    Let(in_range, if_all_below((_LEAST, q), (q, _MOST), (lo, _MOST * gap), then=rates_in_range)),
+    Let(slowest, if_less(q, lo, q, lo)),
+    Let(fastest, if_less(q, hi, hi, q)),
+    Let(
+        in_range,
+        _if_all_below(
+            (_LEAST, slowest), (fastest, _MOST), (sp.Rational(1, 128), hi), (lo, _MOST * gap)
+        ),
+    ),
 )
 
 

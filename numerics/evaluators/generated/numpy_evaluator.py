@@ -547,14 +547,13 @@ def _prepare(a, b, sigma, p, q, t, direct):
     p2_Pi = Pi * p * p
     p2_Pi_size = Pi_size * p * p
     c_d = _if_less(b, k, 0, per_b)
-    rates_in_range = _if_less(
-        1 / 1073741824, lo, _if_less(1 / 128, hi, _if_less(hi, 1073741824, 1, 0), 0), 0,
+    slowest = np.minimum(q, lo)
+    fastest = np.maximum(q, hi)
+    in_range_3 = _if_less(
+        fastest, 1073741824,
+        _if_less(1 / 128, hi, _if_less(lo, 1073741824 * gap, 1, 0), 0), 0,
     )  # fmt: skip
-    in_range = _if_less(
-        1 / 1073741824, q,
-        _if_less(q, 1073741824, _if_less(lo, 1073741824 * gap, rates_in_range, 0), 0),
-        0,
-    )  # fmt: skip
+    in_range = _if_less(1 / 1073741824, slowest, in_range_3, 0)
     if direct is _direct_forward_rate:
         return SimpleNamespace(**locals())
     per_sum = 1 / (hi + lo)
@@ -582,19 +581,21 @@ def _prepare(a, b, sigma, p, q, t, direct):
     drift_N = -a * ahead / (b * hi * lo)
     convexity_N = -half_variance * (q - hi) * (hi + q) / (hi * hi * hi * lo * (hi + lo))
     c_N = convexity_N + drift_N
-    w_sq = 6 * c_NN_size + 20 * c_sq + 6 * gap * gap * per_hi * per_lo * abs(c_dd)
-    w_sq += 3 * abs(convexity_N)
-    w_sq += 3 * abs(drift_N)
-    w_sq -= 17 * abs(c_lag)
-    w_uu = 9 * c_NN_size + 4 * c_sq + 9 * gap * gap * per_hi * per_lo * abs(c_dd)
-    w_uu += 9 * abs(convexity_N) / 2
-    w_uu += 9 * abs(drift_N) / 2
-    w_uu -= 17 * abs(c_lag) / 2
-    w_N = 69 * c_NN_size + 3 * c_sq + 88 * gap * gap * per_hi * per_lo * abs(c_dd)
-    w_N += 3 * abs(c_lag)
-    w_N += 21 * abs(convexity_N)
-    w_N -= 12 * abs(drift_N)
-    w_D = 3 * c_sq + 3 * abs(c_lag) + 14 * abs(convexity_N) + 14 * abs(drift_N)
+    c_dd_scaled = gap * gap * per_hi * per_lo * abs(c_dd)
+    abs_c_lag = abs(c_lag)
+    abs_drift_N = abs(drift_N)
+    abs_convexity_N = abs(convexity_N)
+    w_sq = 3 * abs_convexity_N + 3 * abs_drift_N + 6 * c_NN_size + 6 * c_dd_scaled
+    w_sq += 20 * c_sq
+    w_sq -= 17 * abs_c_lag
+    w_uu = 9 * abs_convexity_N / 2 + 9 * abs_drift_N / 2 + 9 * c_NN_size
+    w_uu += 9 * c_dd_scaled
+    w_uu += 4 * c_sq
+    w_uu -= 17 * abs_c_lag / 2
+    w_N = 3 * abs_c_lag + 21 * abs_convexity_N + 69 * c_NN_size + 88 * c_dd_scaled
+    w_N += 3 * c_sq
+    w_N -= 12 * abs_drift_N
+    w_D = 3 * abs_c_lag + 14 * abs_convexity_N + 14 * abs_drift_N + 3 * c_sq
     w_most = np.maximum(w_N, w_D)
     w_U = w_most + np.maximum(0, w_uu)
     U_later = np.minimum(10 * lo, 1)
@@ -603,20 +604,16 @@ def _prepare(a, b, sigma, p, q, t, direct):
         return SimpleNamespace(**locals())
     if direct is _direct_bond_option:
         return SimpleNamespace(**locals())
-    y_sq = 2 * c_sq - 17 * abs(c_lag)
-    y_uu = 4 * c_sq - 17 * abs(c_lag) / 2
-    y_N_right = c_sq + abs(c_lag) + 7 * abs(convexity_N) - 6 * convexity_N
-    y_N_right -= 4 * abs(drift_N)
+    y_sq = 2 * c_sq - 17 * abs_c_lag
+    y_uu = 4 * c_sq - 17 * abs_c_lag / 2
+    y_N_right = abs_c_lag + 7 * abs_convexity_N + c_sq - 4 * abs_drift_N
+    y_N_right -= 6 * convexity_N
     y_N = 3 * y_N_right
     y_NN = 41 * c_NN_size - 18 * c_NN
     y_Nd = -28 * c_NN_size * rho
-    y_d = -rho * (3 * c_sq + 3 * abs(c_lag) + 14 * abs(convexity_N) + 14 * abs(drift_N))
+    y_d = -rho * (3 * abs_c_lag + 14 * abs_convexity_N + 14 * abs_drift_N + 3 * c_sq)
     y_dd = 44 * abs(c_dd) - 18 * c_dd
-    y_ug = 3 * rho
-    y_ug_part = 2 * c_NN_size + 2 * gap * gap * per_hi * per_lo * abs(c_dd)
-    y_ug_part += abs(convexity_N)
-    y_ug_part += abs(drift_N)
-    y_ug *= y_ug_part
+    y_ug = 3 * rho * (abs_convexity_N + abs_drift_N + 2 * c_NN_size + 2 * c_dd_scaled)
     spare = _if_less(b, k, 20, 15)
     return SimpleNamespace(**locals())
 
