@@ -84,12 +84,11 @@ def as_real(name: str, value: ArrayLike) -> NDArray[np.float64]:
     Text, None, dates, booleans and complex numbers are refused, though NumPy would convert them.
     """
     try:
-        # np.ma is slow to import, and only an array can be masked.
-        is_masked = isinstance(value, np.ndarray) and isinstance(value, np.ma.MaskedArray)
         array = np.asarray(value)
         # Integers, floats, or objects such as Fraction and Decimal.
         if array.dtype.kind in "iufO":
-            if is_masked:
+            # np.ma is slow to import, and only an array can be masked.
+            if isinstance(value, np.ndarray) and isinstance(value, np.ma.MaskedArray):
                 array = np.where(np.ma.getmaskarray(value), np.nan, array)
             if array.dtype != object or not any(isinstance(x, _NOT_REAL) for x in array.flat):
                 return array.astype(np.float64, copy=False)
