@@ -21,7 +21,7 @@ from memvasicek.proofs_check.language.statement import (
     node,
 )
 from memvasicek.proofs_check.prover.domains import Empty, domain_of, implies, margin
-from memvasicek.proofs_check.prover.points import Points, Recipe
+from memvasicek.proofs_check.prover.sample_points import Points, Recipe
 
 _DERIVED_FUNCTIONS = {
     name: Function(

@@ -13,7 +13,7 @@ import sympy as sp
 
 from memvasicek.proofs_check.language.parser import negated
 from memvasicek.proofs_check.language.statement import BINDERS, COUNTER, Statement
-from memvasicek.proofs_check.prover.exact import prove_exactly
+from memvasicek.proofs_check.prover.exact_route import prove_exactly
 from memvasicek.proofs_check.prover.sampling import Sampler
 
 KINDS = ("sign", "exponent", "coefficient", "symbol", "dropped term")

@@ -15,8 +15,8 @@ from memvasicek.proofs_check.language.statement import Statement
 from memvasicek.proofs_check.prover.ball_evaluator import Point
 from memvasicek.proofs_check.prover.comparison import Comparison, Effort, Outcome, Sample
 from memvasicek.proofs_check.prover.domains import Domain, Empty, Unsolved, domain_of
-from memvasicek.proofs_check.prover.points import Points, Recipe, holds, in_usual_order
 from memvasicek.proofs_check.prover.provisos import Proviso
+from memvasicek.proofs_check.prover.sample_points import Points, Recipe, holds, in_usual_order
 from memvasicek.proofs_check.prover.special_sets import special_sets
 
 # A scale is the powers of ten from which a point's coordinates are drawn.

@@ -14,8 +14,8 @@ from memvasicek.proofs_check.language.statement import Statement
 from memvasicek.proofs_check.prover.ball_arithmetic.values import NoValue
 from memvasicek.proofs_check.prover.ball_evaluator import Evaluator
 from memvasicek.proofs_check.prover.comparison import MARGIN_BITS, Sample, contradict
-from memvasicek.proofs_check.prover.exact import ExactProof, prove_exactly, workspace
-from memvasicek.proofs_check.prover.points import holds
+from memvasicek.proofs_check.prover.exact_route import ExactProof, prove_exactly, workspace
+from memvasicek.proofs_check.prover.sample_points import holds
 from memvasicek.proofs_check.prover.sampling import (
     Confirmation,
     Counterexample,

@@ -14,7 +14,7 @@ from memvasicek.proofs_check.evidence import examples
 from memvasicek.proofs_check.evidence.obligations import obligations
 from memvasicek.proofs_check.ledger import CLAIMS
 from memvasicek.proofs_check.ledger.notation import claim, corrected
-from memvasicek.proofs_check.prover import exact, verdicts
+from memvasicek.proofs_check.prover import exact_route, verdicts
 
 SYMBOLIC = [id for id, each in CLAIMS.items() if any(isinstance(c, Symbolic) for c in each.checks)]
 
@@ -34,7 +34,7 @@ def test_no_false_mutant_is_proved_and_some_are_refuted(id):
 
 
 def test_a_prover_that_proves_everything_is_exposed_by_the_mutants(monkeypatch):
-    monkeypatch.setattr(exact.Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(exact_route.Workspace, "test", lambda *_: ("planted", []))
     finding = verification.judge_claim(CLAIMS["5.l-equation"])
     assert finding.mutants["escaped"] > 0
     assert finding.verdict == "undecided"

@@ -14,9 +14,9 @@ import numpy as np
 
 from memvasicek.numerics.arrays import Array
 from memvasicek.numerics.parallel import in_order
-from memvasicek.numerics.pricing.bonds import portfolios
 from memvasicek.numerics.pricing.contract import Contract, Estimate
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.flow_values import portfolios
 from memvasicek.numerics.pricing.monte_carlo.paths import ExactPaths, antithetic, generator
 from memvasicek.numerics.pricing.monte_carlo.policy import Policy
 from memvasicek.numerics.pricing.monte_carlo.tally import Tally

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memvasicek.numerics.arrays import Array
-from memvasicek.numerics.pricing.bonds import Portfolio
+from memvasicek.numerics.pricing.flow_values import Portfolio
 
 _DEGREE = 3
 

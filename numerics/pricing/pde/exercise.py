@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memvasicek.numerics.arrays import Array
-from memvasicek.numerics.pricing.bonds import Portfolio
+from memvasicek.numerics.pricing.flow_values import Portfolio
 from memvasicek.numerics.pricing.pde.frame import Frame
 from memvasicek.numerics.pricing.pde.grid import NO_AXIS, Axis, Grid, step_back
 from memvasicek.numerics.pricing.pde.kinks import weights_where_positive

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from memvasicek.numerics.arrays import Array
-from memvasicek.numerics.pricing.bonds import Portfolio
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.flow_values import Portfolio
 
 
 class Frame(NamedTuple):

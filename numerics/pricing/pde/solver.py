@@ -1,7 +1,8 @@
 """Prices from the PDE (5.3) alone, by a spectral method.
 
-Bonds are exact exponential solutions (`bonds.py`). A right to exercise is solved for on ever finer
-grids (`exercise.py`). A user's payoff is integrated against the Green's function (`frame.py`).
+Bonds are exact exponential solutions (`flow_values.py`). A right to exercise is solved for on ever
+finer grids (`exercise.py`). A user's payoff is integrated against the Green's function
+(`frame.py`).
 """
 
 import math
@@ -10,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from memvasicek.numerics.arrays import Array
-from memvasicek.numerics.pricing.bonds import Portfolio, portfolios
 from memvasicek.numerics.pricing.contract import Contract, Estimate, Exercise, total
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
+from memvasicek.numerics.pricing.flow_values import Portfolio, portfolios
 from memvasicek.numerics.pricing.pde.exercise import Induction
 from memvasicek.numerics.pricing.pde.frame import Frame, frames
 from memvasicek.numerics.pricing.quadrature import means

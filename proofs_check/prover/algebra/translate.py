@@ -6,7 +6,7 @@ import sympy as sp
 from flint import fmpq
 
 from memvasicek.proofs_check.language.statement import COUNTER, Definitions, parameters_of
-from memvasicek.proofs_check.prover.algebra import calculus
+from memvasicek.proofs_check.prover.algebra import analysis
 from memvasicek.proofs_check.prover.algebra.field import Layout
 from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, coefficients
 from memvasicek.proofs_check.prover.algebra.ordered import Condition, OrderedField
@@ -97,7 +97,7 @@ class Translator:
             case "Pow":
                 return self._power(first, *others)
             case "E":
-                return calculus.convolution(field, first, tuple(others))
+                return analysis.convolution(field, first, tuple(others))
             case "indicator":
                 return self._indicator(first, *others)
         return {"exp": field.exp, "log": field.log, "Phi": field.normal_cdf}[name](first)
@@ -210,17 +210,17 @@ class Translator:
         at_ends = frozenset().union(*map(field.signs, ends), POSITIVE if hi is sp.oo else ())
         ranges = POSITIVE, NEGATIVE, NONNEGATIVE, NONPOSITIVE, ANY
         variable = field.local(scope.depth, next(signs for signs in ranges if at_ends <= signs))
-        interval = calculus.Interval(variable, ends)
+        interval = analysis.Interval(variable, ends)
         integrand, conditions = self._body(scope, f, x, variable)
-        calculus.require_throughout(field, conditions, interval)
-        return self._closed(calculus.integral(field, integrand, interval), variable)
+        analysis.require_throughout(field, conditions, interval)
+        return self._closed(analysis.integral(field, integrand, interval), variable)
 
     def _node_limit(self, scope: _Scope, f: sp.Expr, x: sp.Symbol, point: sp.Expr) -> Element:
         target = None if point is sp.oo else self.value(point, scope)
         variable = self.field.local(scope.depth, ANY)
         value, conditions = self._body(scope, f, x, variable)
-        calculus.require_near(self.field, conditions, variable, target)
-        return self._closed(calculus.limit(self.field, value, variable, target), variable)
+        analysis.require_near(self.field, conditions, variable, target)
+        return self._closed(analysis.limit(self.field, value, variable, target), variable)
 
     def _node_sum(self, scope: _Scope, f: sp.Expr, n: sp.Symbol, first: sp.Expr) -> Element:
         counter = self.field.local(("counter", scope.depth), NONNEGATIVE)
@@ -230,4 +230,4 @@ class Translator:
             term = self.value(f, scope.binding(n, self.field.element(counter) + start))
         if conditions:
             raise Undecidable("a term of a series may be undefined")
-        return calculus.geometric_sum(self.field, term, counter)
+        return analysis.geometric_sum(self.field, term, counter)

@@ -23,7 +23,7 @@ from memvasicek.proofs_check import identities
 from memvasicek.proofs_check.language.parser import Function, Vocabulary, parse_expression
 from memvasicek.proofs_check.language.statement import DERIVED_DEFINITIONS, Statement, node
 from memvasicek.proofs_check.prover.domains import domain_of
-from memvasicek.proofs_check.prover.exact import prove_exactly, workspace
+from memvasicek.proofs_check.prover.exact_route import prove_exactly, workspace
 from memvasicek.proofs_check.prover.sampling import Sampler
 from memvasicek.proofs_check.prover.verdicts import judge
 

@@ -3,7 +3,7 @@
 import fuzzer
 import pytest
 
-from memvasicek.proofs_check.prover import comparison, exact, provisos
+from memvasicek.proofs_check.prover import comparison, exact_route, provisos
 from memvasicek.proofs_check.prover.algebra.fraction import Element
 from memvasicek.proofs_check.prover.algebra.ordered import OrderedField
 from memvasicek.proofs_check.prover.algebra.translate import Translator
@@ -48,11 +48,11 @@ def stop_at_twelve_digits(monkeypatch):
 
 
 def drop_the_provisos(monkeypatch):
-    monkeypatch.setattr(exact, "essential", lambda *_: [])
+    monkeypatch.setattr(exact_route, "essential", lambda *_: [])
 
 
 def keep_implied_provisos(monkeypatch):
-    monkeypatch.setattr(exact.Workspace, "_unmet", lambda _self, condition: [condition])
+    monkeypatch.setattr(exact_route.Workspace, "_unmet", lambda _self, condition: [condition])
     monkeypatch.setattr(provisos, "_follows", lambda *_: False)
 
 
@@ -72,9 +72,9 @@ def take_logarithms_of_moduli(monkeypatch):
     ],
 )
 def test_the_fuzzer_finds_a_planted_fault(plant, route, seeds, fault, monkeypatch):
-    exact._workspace.cache_clear()
+    exact_route._workspace.cache_clear()
     plant(monkeypatch)
     found = (text for seed in seeds for text in fuzzer.examine(seed, [route])[2])
     is_found = any(fault in text for text in found)
-    exact._workspace.cache_clear()
+    exact_route._workspace.cache_clear()
     assert is_found

@@ -6,7 +6,7 @@ import sympy as sp
 from memvasicek.proofs_check import identities
 from memvasicek.proofs_check.language import typeset
 from memvasicek.proofs_check.language.parser import ParseError, parse_expression
-from memvasicek.proofs_check.prover import exact, verdicts
+from memvasicek.proofs_check.prover import exact_route, verdicts
 
 M_RESONANT = "m(t) == p/(p+q) - p*exp(-(p+q)*t)/(p+q) - p*t*exp(-b*t)"
 
@@ -102,7 +102,7 @@ def test_undecided(text):
 
 
 def test_the_second_route_catches_a_broken_first(monkeypatch):
-    monkeypatch.setattr(exact.Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(exact_route.Workspace, "test", lambda *_: ("planted", []))
     assert judged("C(t,T) = T - t").verdict == "refuted"
 
 

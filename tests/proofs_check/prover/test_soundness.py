@@ -8,8 +8,8 @@ from fuzzer import VOCABULARY
 from memvasicek.proofs_check import identities, time_limit
 from memvasicek.proofs_check.language.parser import parse_relations
 from memvasicek.proofs_check.language.statement import Definition, Statement, free_variables
-from memvasicek.proofs_check.prover import exact, verdicts
-from memvasicek.proofs_check.prover.algebra import calculus
+from memvasicek.proofs_check.prover import exact_route, verdicts
+from memvasicek.proofs_check.prover.algebra import analysis
 from memvasicek.proofs_check.prover.algebra.fraction import Element
 
 CAPTURE = (
@@ -44,8 +44,8 @@ def test_replacement_is_simultaneous():
 
 def test_the_exact_route_alone_gets_a_rate_of_one_over_b_right():
     true = "integrate(exp(-(t-u)/b)*(1-exp(-u/b)), (u,0,t)) == b - (b+t)*exp(-t/b)"
-    assert exact.prove_exactly(statement(CAPTURE)).obstacle
-    assert exact.prove_exactly(statement(f"{CAPTURE} + 2*exp(-100*t/b)")).obstacle is None
+    assert exact_route.prove_exactly(statement(CAPTURE)).obstacle
+    assert exact_route.prove_exactly(statement(f"{CAPTURE} + 2*exp(-100*t/b)")).obstacle is None
     assert (judged(CAPTURE).verdict, judged(true).verdict) == ("refuted", "proved")
 
 
@@ -69,7 +69,7 @@ def test_the_exact_route_alone_gets_a_rate_of_one_over_b_right():
     ],
 )
 def test_the_second_route_alone_stops_a_first_that_proves_everything(text, monkeypatch):
-    monkeypatch.setattr(exact.Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(exact_route.Workspace, "test", lambda *_: ("planted", []))
     assert judged(text).verdict == "refuted"
 
 
@@ -81,14 +81,14 @@ def test_rates_that_are_far_apart_do_not_stall_the_algebra():
 
 
 def test_the_second_route_notices_a_missing_proviso(monkeypatch):
-    monkeypatch.setattr(exact.Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(exact_route.Workspace, "test", lambda *_: ("planted", []))
     judgement = judged("t/t == 1")
     assert judgement.verdict == "undecided"
     assert "ball arithmetic finds that it divides by zero at t = 0" in judgement.working
 
 
 def test_a_term_beyond_any_precision_is_not_confirmed(monkeypatch):
-    monkeypatch.setattr(exact.Workspace, "test", lambda *_: ("planted", []))
+    monkeypatch.setattr(exact_route.Workspace, "test", lambda *_: ("planted", []))
     assert judged("1 + exp(-1e30) == 1").verdict == "undecided"
 
 
@@ -175,8 +175,8 @@ def test_a_closed_form_refutes_only_once_it_is_checked(monkeypatch):
     assert refuted.verdict == "refuted"
     assert "checked at that point against a direct numerical estimate" in refuted.working[-2]
 
-    limit = calculus.limit
-    monkeypatch.setattr(calculus, "limit", lambda *arguments: limit(*arguments) * 3)
+    limit = analysis.limit
+    monkeypatch.setattr(analysis, "limit", lambda *arguments: limit(*arguments) * 3)
     assert judged_in_ledger("limit((exp(q*u) - 1)/u, u, 0) == q").verdict == "undecided"
     assert judged_in_ledger("limit((exp(q*u) - 1)/u, u, 0) == 2*q").verdict == "undecided"
     assert judged_in_ledger("limit((exp(q*u) - 1)/u, u, 0) == 3*q").verdict == "undecided"
