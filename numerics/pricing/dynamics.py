@@ -10,11 +10,31 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
 
 from memvasicek.numerics.arrays import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_TAYLOR_TERMS = 17  # enough for a step of size 1/2, in the smallest entry too
+
+
+def flows(drift: Array, times: Array) -> Array:
+    """exp(drift * time) for each time, where the drift is triangular in some order of the state.
+
+    It sums a Taylor series over a short time, and squares. SciPy's `expm` solves a linear system
+    for each matrix, which wakes BLAS's threads, and so crawls when the cores are busy.
+    """
+    size = np.abs(drift).sum(axis=1).max() * np.abs(times).max()
+    squarings = math.ceil(math.log2(max(1.0, 2 * size)))
+    step = drift * (times / 2**squarings)[:, None, None]
+    identity, diagonal = np.eye(len(drift)), np.arange(len(drift))
+    flow = identity + step / _TAYLOR_TERMS
+    for order in range(_TAYLOR_TERMS - 1, 0, -1):
+        flow = identity + step @ flow / order
+    for done in range(1, squarings + 1):
+        flow = flow @ flow
+        # Squaring doubles the relative error of the diagonal, which is known without it.
+        flow[:, diagonal, diagonal] = np.exp(step[:, diagonal, diagonal] * 2**done)
+    return np.asarray(flow)
 
 
 class State(NamedTuple):
@@ -64,17 +84,16 @@ class Dynamics:
     def transition(self, start: float, end: float) -> Transition:
         """The law of the state at `end`, and of the area since `start`, given the state then."""
         b, p, k = self.b, self.p, self.p + self.q
-        # The drift of (rate / sigma, memory, area / sigma, a / sigma). SciPy's shortcut for
-        # triangular matrices would lose digits where b is near k; in this order it does not apply.
+        # The drift of (rate / sigma, memory, area / sigma, a / sigma).
         drift = np.array([[-b, -p, 0, 1], [0, -k, 0, 0], [1, 0, 0, 0], [0, 0, 0, 0]], dtype=float)
-        flow = expm(drift * (end - start))
+        flow = flows(drift, np.array([end - start]))[0]
         # The area starts each step at 0, so its column is left out.
         mean = flow[:3, [0, 1, 3]] * [1, self.sigma, self.a]
         mean[1] = 0, flow[1, 1], 0  # the memory only decays
 
         # How the state at the end responds to a unit of noise at each earlier time.
         since, weights = self._quadrature(start, end)
-        kernel = expm(drift[:3, :3] * (end - start - since)[:, None, None])
+        kernel = flows(drift[:3, :3], end - start - since)
         response = kernel[:, :, 0] + kernel[:, :, 1] * self.l(start + since)[:, None]
         # The covariance is the weighted sum of response response^T. Its square root by QR is
         # accurate even where the covariance is singular.
