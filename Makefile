@@ -25,8 +25,9 @@ EXTRA := .venv/installed-extra
 verify: $(PACKAGE)
 	$(BIN)/memvasicek verify --out build/report
 
+# The two workers fill two cores, so BLAS's own threads would only get in their way.
 test: $(COMPILED) $(EXTRA)-test
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(PACKAGE) $(EXTRA)-lint
 	$(BIN)/ruff check .
