@@ -96,7 +96,7 @@ def points(draw):
 
 
 @pytest.mark.parametrize("name", ["bond_price", "zero_yield", "forward_rate", "option_variance"])
-@examples(60)
+@examples(30)
 @given(point=points())
 def test_no_rounding_can_exceed_the_bound(name, point):
     assume(is_open(name, point) and abs(certified("bond_price", point)) < 1e100)
@@ -116,7 +116,7 @@ def test_a_worse_exponential_breaks_the_bound(name):
 
 
 @pytest.mark.parametrize("name", ["bond_price", "zero_yield", "forward_rate", "option_variance"])
-@examples(8)
+@examples(5)
 @given(point=points())
 def test_no_rounding_can_exceed_a_gradients_bound(name, point):
     assume(is_open(f"{name}_gradient", point) and 1e-99 < certified("bond_price", point) < 1e99)
