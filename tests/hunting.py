@@ -6,18 +6,16 @@ a, b, sigma, p, q and t, and `columns` has an equally long array for each other 
 
 import math
 from collections import Counter
-from functools import cache
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from interpreting import accepted
-from support import assert_within, log_uniform, or_zero, signed
+from support import assert_within, log_uniform, or_zero, signed, value_and_bound
 from support import examples as share_of_examples
 
 from memvasicek import Model
 from memvasicek.numerics.quantities import PUBLIC
-from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 ROWS = 2311  # several blocks of most loops, and a tail
 LONG = 70_001
@@ -80,11 +78,6 @@ def closest_calls(routine, parameters, columns, count):
     return {side: order[is_direct[order] == side][:count] for side in (True, False)}
 
 
-@cache
-def _value_and_bound(quantity, *items):
-    return certified(quantity, dict(items)), allowed_error(quantity, dict(items))
-
-
 def _taken_by(quantity, columns, index=slice(None)):
     arguments = PUBLIC[quantity].arguments
     return {name: column[index].copy() for name, column in columns.items() if name in arguments}
@@ -97,7 +90,7 @@ def check_bounds(evaluate, quantity, parameters, columns):
     for side, indices in closest_calls(PUBLIC[quantity].routine, parameters, columns, ROWS).items():
         for index in (*indices[:2], *indices[len(indices) // 2 :][:1]):
             point = parameters | {name: float(column[index]) for name, column in columns.items()}
-            expected, allowed = _value_and_bound(quantity, *point.items())
+            expected, allowed = value_and_bound(quantity, *point.items())
             if abs(expected) < 1e300 and math.isfinite(allowed):
                 assert_within(float(values[index]), expected, allowed + 1e-300)
                 checked[side] += 1

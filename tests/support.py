@@ -2,15 +2,18 @@
 
 import json
 import math
+from functools import cache
 from pathlib import Path
 
 import mpmath
+import numpy as np
 from hypothesis import settings
 from hypothesis import strategies as st
 
 from memvasicek import Model
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.quantities import PUBLIC
+from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 ROOT = Path(__file__).parent.parent
 EPS = 2.0**-52
@@ -83,3 +86,14 @@ def ordinary_points(draw, times=(0.0, 0.5, 40.0)):
     forward = evaluate("bond_price", x) / evaluate("bond_price", x | {"maturity": x["expiry"]})
     spread = math.sqrt(evaluate("option_variance", x))
     return x | {"strike": forward * math.exp(spread * draw(st.floats(-1, 1)))}
+
+
+def picked(x, index):
+    """The inputs at these rows. Inputs that all rows share stay as they are."""
+    return {name: value[index] if np.ndim(value) else value for name, value in x.items()}
+
+
+@cache
+def value_and_bound(quantity, *items):
+    """The certified value at a point, given as (name, value) pairs, and the error allowed there."""
+    return certified(quantity, dict(items)), allowed_error(quantity, dict(items))

@@ -1,7 +1,6 @@
 """Edges, input types, shapes and errors of `Model`. Any warning fails a test."""
 
 import dataclasses
-import functools
 import itertools
 import math
 import pickle
@@ -12,11 +11,10 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_within, evaluate
+from support import assert_within, evaluate, value_and_bound
 
 from memvasicek import Model
 from memvasicek.numerics.quantities import PUBLIC
-from memvasicek.numerics.reference.bounds import allowed_error, certified
 
 pytestmark = pytest.mark.usefixtures("each_backend")
 
@@ -37,11 +35,6 @@ EDGES = [
     {"expiry": 1.0, "maturity": 1.0},
     {"t": 1e4, "expiry": 1e4 + 1, "maturity": 1e4 + 2},
 ]
-
-
-@functools.cache
-def value_and_bound(quantity, *items):
-    return certified(quantity, dict(items)), allowed_error(quantity, dict(items))
 
 
 def test_the_papers_examples():

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import CASES, evaluate
+from support import CASES, evaluate, picked
 
 from memvasicek import Model
 from memvasicek.numerics.evaluators import backend, threads
@@ -29,10 +29,6 @@ def many_points(shared):
         "rate": rng.normal(0, 0.05, SIZE),
         "memory": 0.3,
     }
-
-
-def picked(x, index):
-    return {name: value[index] if np.ndim(value) else value for name, value in x.items()}
 
 
 def test_the_extension_was_built(tool):

@@ -5,7 +5,7 @@ import pytest
 from hunting import closest_calls, hunt, models, rows
 from hypothesis import given
 from hypothesis import strategies as st
-from support import assert_within, evaluate, examples, model_of
+from support import assert_within, evaluate, examples, model_of, picked
 
 from memvasicek.numerics.evaluators import backend
 from memvasicek.numerics.quantities import PUBLIC
@@ -22,10 +22,6 @@ def sensitivities(quantity, x):
     kind = {"kind": record.kind} if record.kind else {}
     arguments = (x[name] for name in record.arguments)
     return np.array(model_of(x).sensitivities(record.routine, *arguments, **kind))
-
-
-def picked(x, index):
-    return {name: value[index] if np.ndim(value) else value for name, value in x.items()}
 
 
 @pytest.mark.parametrize("quantity", PUBLIC)
