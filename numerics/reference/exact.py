@@ -10,6 +10,7 @@ from typing import Any
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers
 from memvasicek.numerics.quantities import OPTIONAL, QUANTITIES
+from memvasicek.numerics.spellings import in_our_terms
 
 MOST_CHARACTERS = 1200
 MOST_EXPONENT = 400  # of ten; every double is within it
@@ -40,10 +41,11 @@ def exact_inputs(quantity: str, given: Mapping[str, object]) -> dict[str, Fracti
     """The five parameters and the quantity's arguments, in order, exact and checked."""
     record = QUANTITIES[quantity]
     names = (*PARAMETERS, *record.arguments)
+    needed = (*record.parameters, *record.arguments)
+    given = in_our_terms(given, needed, exact)
     for name in given:
         if name not in names:
             raise DomainError(name, f"{quantity} takes no {name}; it takes {', '.join(names)}")
-    needed = (*record.parameters, *record.arguments)
     missing = [name for name in needed if name not in (*given, *OPTIONAL)]
     if missing:
         raise DomainError(missing[0], f"{quantity} needs a value for {', '.join(missing)}")
