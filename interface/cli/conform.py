@@ -36,7 +36,7 @@ def conform(
     """Grade another implementation's numbers against certified values."""
     from memvasicek.files.answers import read_answers
     from memvasicek.files.points import read_points
-    from memvasicek.numerics.reference.grading import grade
+    from memvasicek.numerics.conformance.grading import grade
     from memvasicek.reporting import conformance
 
     if template:

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
+from memvasicek.numerics.conformance.grading import Answer
 from memvasicek.numerics.reference.exact import exact, exact_inputs
-from memvasicek.numerics.reference.grading import Answer
 
 _OVERFLOW = re.compile(r"\+?inf(inity)?", re.IGNORECASE)
 # What languages and spreadsheets write for a result that is not a number.

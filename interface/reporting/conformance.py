@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from memvasicek.files.answers import AnswerCell
-from memvasicek.numerics.reference.grading import Grade
+from memvasicek.numerics.conformance.grading import Grade
 
 FORMAT_VERSION = 1
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import pytest
 
+from memvasicek.numerics.conformance.grading import Answer, grade
 from memvasicek.numerics.reference.exact import exact_inputs
-from memvasicek.numerics.reference.grading import Answer, grade
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Grading other implementations: the cases, the calls, and what their failures mean."""
