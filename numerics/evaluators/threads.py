@@ -5,11 +5,15 @@ MEMVASICEK_THREADS limits the threads for a large array. It is read on each call
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 _PIECE = 1 << 16  # fewer rows than this do not repay waking a thread
 _MOST_THREADS = 256
@@ -52,6 +56,25 @@ def _fill(ufunc: Any, pieces: Iterator[Sequence[Any]]) -> bool:
     return not flags
 
 
+def _ask_for_help(ufunc: Any, pieces: Iterator[Sequence[Any]]) -> "Future[bool]":
+    """The outcome of `_fill` on another thread. It stays pending if no thread can be had."""
+    from concurrent.futures import Future
+
+    # The pool's own future will not do: `submit` may queue the task, and then raise.
+    outcome: Future[bool] = Future()
+
+    def task() -> None:
+        if outcome.set_running_or_notify_cancel():
+            try:
+                outcome.set_result(_fill(ufunc, pieces))
+            except Exception as error:
+                outcome.set_exception(error)
+
+    with suppress(RuntimeError):  # Python is exiting, or the system allows no more threads
+        _pool().submit(task)
+    return outcome
+
+
 def _pieces(operands: Sequence[Any], shape: tuple[int, ...], count: int) -> list[list[Any]]:
     """The operands, cut into pieces along the longest axis. Single numbers stay whole."""
     axis = int(np.argmax(shape))
@@ -82,7 +105,7 @@ def evaluate(ufunc: Any, *arrays: Any) -> tuple[list[Any], bool]:
     if count == 1:
         return results, _fill(ufunc, iter([operands]))
     pieces = iter(_pieces(operands, rows.shape, min(most_pieces, 4 * count)))
-    helpers = [_pool().submit(_fill, ufunc, pieces) for _ in range(count - 1)]
+    helpers = [_ask_for_help(ufunc, pieces) for _ in range(count - 1)]
     is_answered = _fill(ufunc, pieces)
     for helper in helpers:
         if not helper.cancel():  # one that never started has nothing to report

@@ -3,7 +3,6 @@
 import datetime
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,11 +56,15 @@ class BaseFit:
         quotes = convention.quotes(zero_yields).reshape(times.shape)
         return quotes[()]  # a number, if one maturity was given
 
-    @cached_property
+    @property
     def residuals_bp(self) -> tuple[float, ...]:
         """The fitted yield less the quoted one at each of `maturities`, in basis points."""
-        residuals = self.curve(self.maturities) - np.array(self.yields)
-        return tuple((1e4 * residuals).tolist())
+        # Python 3.11's cached_property takes a lock, which a forked child could inherit held.
+        cached: dict[str, tuple[float, ...]] = vars(self)
+        if "residuals_bp" not in cached:
+            residuals = self.curve(self.maturities) - np.array(self.yields)
+            cached["residuals_bp"] = tuple((1e4 * residuals).tolist())
+        return cached["residuals_bp"]
 
     @property
     def rmse_bp(self) -> float:

@@ -1,5 +1,6 @@
 """Arb balls: their working precision, and their conversion to decimal text and to mpmath."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,13 @@ import mpmath
 from flint import arb, ctx, fmpz
 
 _LOCK = threading.RLock()
+
+# A fork waits its turn too. Otherwise the child could inherit the lock and the precision of a
+# thread that does not exist there.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
+    )
 
 
 @contextmanager

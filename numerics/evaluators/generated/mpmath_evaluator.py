@@ -26,6 +26,7 @@ Version 0.1.0. SPDX-License-Identifier: MIT. Copyright (c) 2026 The memvasicek
 developers.
 """
 
+import os
 import threading
 from decimal import Decimal
 from fractions import Fraction
@@ -690,3 +691,13 @@ def _v(a, b, sigma, p, q, maturity, t):
 # A context of our own leaves the caller's precision alone.
 _mp = mpmath.MPContext()
 _lock = threading.Lock()  # mpmath's caches are not thread-safe
+
+
+def _renew_lock():
+    """After a fork, the thread that held the lock is not there to release it."""
+    global _lock
+    _lock = threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
