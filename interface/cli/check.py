@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from memvasicek.cli import output
-from memvasicek.cli.output import AsJson, Status
+from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.files.tables import as_json
 from memvasicek.files.text import decode, read_bytes
 
@@ -16,9 +16,12 @@ _LONGEST_FILE_NAME = 250
 _STATUSES = {"refuted": Status.FAILED, "undecided": Status.UNDECIDED, "proved": Status.SUCCESS}
 
 
-def _read(path: Path) -> dict[str, str]:
+def _read(path: Path, encoding: str | None) -> dict[str, str]:
     """The identities in a file, by their place."""
-    lines = enumerate(decode(read_bytes(path), path).split("\n"), start=1)
+    content, notes = decode(read_bytes(path), path, encoding)
+    for note in notes:
+        output.note(note)
+    lines = enumerate(content.split("\n"), start=1)
     found = {
         f"{path}, line {n}: ": text for n, line in lines if (text := line.partition("#")[0].strip())
     }
@@ -45,6 +48,7 @@ def check(
     time_limit: Annotated[
         float, typer.Option(help="Seconds for each identity.", min=0.01, max=3600)
     ] = 15,
+    encoding: Encoding = None,
     json: AsJson = False,
 ) -> Status:
     """Prove or refute an identity of your own.
@@ -58,7 +62,7 @@ def check(
         raise ValueError("give either an identity, such as 'C(T,T) == 0', or --file")
     if identity is not None and _names_a_file(identity):
         file = Path(identity)
-    texts = _read(file) if file else {"": identity or ""}
+    texts = _read(file, encoding) if file else {"": identity or ""}
 
     from memvasicek.proofs_check import identities
     from memvasicek.proofs_check import time_limit as limited

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from memvasicek.cli import output
-from memvasicek.cli.output import AsJson, Status
+from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.files.tables import as_csv, as_json
 
 # Our own templates and tables have these, so it is no news that they are ignored.
@@ -31,6 +31,7 @@ def conform(
     template: Annotated[
         bool, typer.Option("--template", help="Write FILE, with hard inputs to fill in.")
     ] = False,
+    encoding: Encoding = None,
     json: AsJson = False,
 ) -> Status:
     """Grade another implementation's numbers against certified values."""
@@ -46,8 +47,10 @@ def conform(
         if not 0 <= value < math.inf:
             raise ValueError(f"{flag} must be finite and not negative, not {value}")
 
-    table = read_points(file)
+    table = read_points(file, encoding)
     cells, blank = read_answers(table, quantity, as_doubles=not exact_inputs)
+    for note in table.sheet.notes:
+        output.note(note)
     if ignored := [name for name in table.ignored_columns() if name not in _OUR_OTHER_COLUMNS]:
         output.note(f"Ignored columns: {', '.join(ignored)}")
     grades = [

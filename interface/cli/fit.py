@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from memvasicek.cli import output
-from memvasicek.cli.output import AsJson, Status
+from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files import saved_fits
 from memvasicek.files.curves.maturities import name_of, parse_label
@@ -141,6 +141,7 @@ def fit(
         str, _reading_option("Text that the headings of the wanted columns contain.")
     ] = "",
     sheet: Annotated[str, _reading_option("Text that the wanted sheet's name contains.")] = "",
+    encoding: Encoding = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
     json: AsJson = False,
@@ -157,7 +158,7 @@ def fit(
         raise ValueError(f"--out would replace the input {out}")
     limits = ranges.limits(_fixed_values(fix), _bounds(bounds), paper_domain)
 
-    curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet))
+    curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet, encoding))
     if maturities:
         curves = _at_maturities(curves, maturities)
     rows = _rows_to_fit(curves, least_squares.quotes_needed(limits), date, every)

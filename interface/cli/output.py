@@ -19,6 +19,10 @@ from memvasicek.files.whole_files import write_text
 _Item = TypeVar("_Item")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A text file's encoding, such as cp1252 or gb18030."),
+]
 
 
 class Status(IntEnum):

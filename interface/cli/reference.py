@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from memvasicek.cli import output
-from memvasicek.cli.output import AsJson, Status
+from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.tables import as_csv, as_json
 
@@ -47,6 +47,7 @@ def reference(
     ] = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
+    encoding: Encoding = None,
     json: AsJson = False,
 ) -> Status:
     """Certified digits of a quantity, at one point or for a table of points."""
@@ -74,7 +75,10 @@ def reference(
             raise ValueError("--kind goes with the quantity bond-option")
         # `name` has made bond-option a call. But without --kind, each row may give its own kind.
         wanted = quantity if name == "call" and not kind else name
-        records, requests = tables.plan_table(read_points(table), wanted, flags, digits)
+        points = read_points(table, encoding)
+        records, requests = tables.plan_table(points, wanted, flags, digits)
+        for note in points.sheet.notes:
+            output.note(note)
     elif name:
         found = certified.reference(name, digits, kind=None, **flags)
         document = preamble | {"quantity": name, "inputs": flags} | found.as_dict()

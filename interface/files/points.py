@@ -79,9 +79,9 @@ class PointTable:
         return [text for index, text in enumerate(self.header.cells) if text and index not in used]
 
 
-def read_points(path: Path) -> PointTable:
+def read_points(path: Path, encoding: str | None = None) -> PointTable:
     """The table in a file. Titles above its header, comments and repeated headers are skipped."""
-    sheet, header = _find_header(path)
+    sheet, header = _find_header(path, encoding)
     columns: dict[str, int] = {}
     for index, heading in enumerate(header.cells):
         name = _column_name(heading)
@@ -100,11 +100,10 @@ def _inputs_named(row: Row) -> int:
     return len({_column_name(cell) for cell in row.cells} & set(INPUTS))
 
 
-def _find_header(path: Path) -> tuple[Sheet, Row]:
+def _find_header(path: Path, encoding: str | None) -> tuple[Sheet, Row]:
     """The first row that names the most inputs, and its sheet."""
-    candidates = [
-        (sheet, row) for sheet in read_sheets(path) for row in sheet.rows[:_ROWS_TO_SEARCH]
-    ]
+    sheets = read_sheets(path, encoding)
+    candidates = [(sheet, row) for sheet in sheets for row in sheet.rows[:_ROWS_TO_SEARCH]]
     most = max(_inputs_named(row) for _, row in candidates)
     if not most:
         raise ValueError(f"{path} has no header row that names inputs: {', '.join(INPUTS)}")

@@ -8,13 +8,13 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from defusedxml import ElementTree
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from memvasicek.files.numerals import NumberStyle, Numeral
 from memvasicek.files.text import MOST_BYTES, decode, read_bytes
@@ -43,12 +43,17 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table. `source` says where it is, for messages. Only one in a workbook has a `name`."""
+    """One table. `source` says where it is, for messages. Only one in a workbook has a `name`.
+
+    `notes` are what the user should be told about how its file was read. The sheets of one file
+    all have the same.
+    """
 
     source: str
     rows: Sequence[Row]
     delimiter: str = ""
     name: str = ""
+    notes: tuple[str, ...] = ()
 
     def below(self, header: Row) -> list[Row]:
         """The rows under a header, without any repeats of it."""
@@ -73,13 +78,18 @@ class Sheet:
         return ValueError(f"{self.source}, row {row.number}{place}: {problem}")
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """The tables in a file. Its kind is told from its content, not its name."""
+def read_sheets(path: Path, encoding: str | None = None, named: str = "") -> list[Sheet]:
+    """The tables in a file. Its kind is told from its content, not its name.
+
+    `encoding` and `named` are the flags --encoding and --sheet. Hidden sheets are left out, unless
+    `named` is part of their names and of no visible sheet's.
+    """
     data = read_bytes(path)
     if data.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
-        sheets = _from_workbook(data, path)
+        sheets = _from_workbook(data, path, named)
     else:
-        sheets = [_from_text(decode(data, path), path)]
+        text, notes = decode(data, path, encoding)
+        sheets = [replace(_from_text(text, path), notes=notes)]
     if not any(sheet.rows for sheet in sheets):
         raise ValueError(f"{path} is empty")
     return sheets
@@ -139,14 +149,21 @@ def _check_archive(data: bytes, path: Path) -> None:
                     raise _too_many_cells(path)
 
 
-def _from_workbook(data: bytes, path: Path) -> list[Sheet]:
+def _names_to_read(book: CalamineWorkbook, named: str) -> list[str]:
+    """The visible sheets, or the hidden ones that the user has named."""
+    visible = [x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible]
+    matching = [name for name in book.sheet_names if named.lower() in name.lower()]
+    return matching if matching and set(matching).isdisjoint(visible) else visible
+
+
+def _from_workbook(data: bytes, path: Path, named: str) -> list[Sheet]:
     try:
         if data.startswith(_ZIP_SIGNATURE):
             _check_archive(data, path)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         tables = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
+            for name in _names_to_read(book, named)
         }
     except ValueError:
         raise

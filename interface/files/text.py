@@ -41,16 +41,21 @@ def _encodings_to_try(data: bytes) -> list[str]:
     return ["utf-8", "cp932", "cp1252", "latin-1"]
 
 
-def decode(data: bytes, path: Path) -> str:
-    """Text in any encoding that spreadsheets save, with plain line ends. `path` is for errors."""
-    for encoding in _encodings_to_try(data):
+def decode(data: bytes, path: Path, given: str | None = None) -> tuple[str, tuple[str, ...]]:
+    """The text, with plain line ends, and a note for the user if its encoding was a guess."""
+    for encoding in [given] if given else _encodings_to_try(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        except LookupError:
+            raise ValueError(f"--encoding {encoding!r:.40} is not a known encoding") from None
         # Western text is often valid Shift-JIS too, but does not then look Japanese.
-        is_false_japanese = encoding == "cp932" and not _JAPANESE.search(text)
+        is_false_japanese = encoding == "cp932" and not given and not _JAPANESE.search(text)
         if "\0" not in text and not is_false_japanese:
             text = re.sub("\r+\n|\r", "\n", text)
-            return text.replace("\ufeff", "").rstrip("\x1a")  # byte-order marks; DOS's end of file
+            text = text.replace("\ufeff", "").rstrip("\x1a")  # byte-order marks; DOS's end of file
+            if given or encoding.startswith("utf"):
+                return text, ()
+            return text, (f"{path} was read as {encoding}; --encoding chooses another.",)
     raise ValueError(f"{path} is not a text file or a workbook that can be read")

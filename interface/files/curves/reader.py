@@ -43,6 +43,7 @@ class Hints:
     date_order: Order | None = None
     columns: str = ""
     sheet: str = ""
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ def _longest_maturity(layout: Layout) -> float:
 
 def _best_layout(path: Path, hints: Hints, notes: list[str]) -> Layout:
     """The layout of the file's sheet that reaches furthest, preferring yields to forward rates."""
-    sheets = read_sheets(path)
+    sheets = read_sheets(path, hints.encoding, hints.sheet)
+    notes += sheets[0].notes
     wanted = [
         sheet for sheet in sheets if hints.sheet.lower() in sheet.name.lower() or not sheet.name
     ]
