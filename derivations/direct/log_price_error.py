@@ -4,7 +4,8 @@ Two roundings are treated as changes of the inputs, since all that follows them 
 k = p + q is off by one unit, and x = -lo tau is exact for a tau that is off by two. Each of the
 four terms of log P is a sum of convolutions, so its relative change is at most `SENSITIVITIES`
 times the input's. That comes out of the term's own share of the bound, as does the rounding of a
-yield's division by tau. `Analysis` counts the other roundings.
+yield's division by tau. The error of u = expm1(x) reaches log P by several paths, which largely
+cancel, so it is weighed by the derivative of log P in u. `Analysis` counts the other roundings.
 
 What the shares do not cover is the excess: a polynomial in the row's variables, whose weights are
 prepared with the model. A yield needs it in full. A bond has 16 eps more, and makes do with a
@@ -19,7 +20,8 @@ from memvasicek.derivations.direct import log_price as form
 from memvasicek.derivations.direct import prepared
 from memvasicek.derivations.direct.log_price import N, c_d, c_memory, d, g, lag, sq, u, uu
 from memvasicek.derivations.direct.prepared import gap, in_range, per_b, per_hi, per_lo, rho
-from memvasicek.derivations.direct.rounding import EXPONENTIAL, tight
+from memvasicek.derivations.direct.rounding import EXPONENTIAL, Analysis, tight
+from memvasicek.derivations.stable.adjoints import slope
 from memvasicek.derivations.stable.bonds import k, log_price
 from memvasicek.derivations.stable.convolutions import hi, lo
 from memvasicek.derivations.stable.program import Let, if_less
@@ -46,6 +48,7 @@ _VARIABLES = (U, G, D, N, lag, sq, uu)
 # For each product that the excess is not to have, something that is at least as large.
 FINE_MAJORANTS = {
     U: N + D,
+    U**2: uu,
     lag: sq + uu / 2,
     N * U: N**2 + N * D,
     N * U * G: U * G,
@@ -59,20 +62,40 @@ COARSE_MAJORANTS = {
 }
 
 
+_AFTER_U = [step for step in form.VARIABLES if step.target != u]
+c_u = sp.Symbol("c_u")  # the derivative of log P in u at tau = 0, if the rate and `memory` are 0
+
+
+def _slope_in_u(analysis: Analysis) -> tuple[Let, sp.Expr]:
+    """The step that prepares c_u, and a bound on the derivative of log P in u."""
+    slopes = {u: sp.S.One}
+    for step in (*_AFTER_U, *form.POLYNOMIAL):
+        slopes[step.target] = slope(step.value, slopes)
+    total = slopes[log_price]
+    for step in reversed(form.POLYNOMIAL):
+        total = total.subs(step.target, step.value)
+    constant, varying = sp.expand(total).as_independent(u, g, d, N, rate, memory)
+    return Let(c_u, constant), abs(c_u) + analysis.of(varying).size
+
+
 def _analysed() -> tuple[list[Let], sp.Expr]:
     """The coefficients' steps with their sizes, and the error of log P."""
     analysis, steps = prepared.analysis(k_count=0)
     steps += [*analysis.follow(form.COEFFICIENTS), form.MERGED]
+    analysis.follow_difference(form.MERGED, sign=0)
     # y has two roundings of its own, and does not share the last one of x.
     analysis.known |= {form.x: tight(form.x, -1), form.y: tight(form.y, -1, count=3)}
-    for step in form.VARIABLES:
+    analysis.known[u] = tight(u, -1)
+    for step in _AFTER_U:
         if step.target in form.DIFFERENCES:
             analysis.follow_difference(step)
         else:
             analysis.follow([step])
-    for step in (form.MERGED, *form.POLYNOMIAL):
+    for step in form.POLYNOMIAL:
         analysis.follow_term_by_term(step)
-    return steps, sp.expand(analysis.known[log_price].error.xreplace(_ABSOLUTE))
+    to_c_u, slope_in_u = _slope_in_u(analysis)
+    error = analysis.known[log_price].error + EXPONENTIAL * U * slope_in_u
+    return [*steps, to_c_u], sp.expand(error.xreplace(_ABSOLUTE))
 
 
 def _majorised(f: sp.Expr, majorants: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
@@ -85,7 +108,10 @@ def _majorised(f: sp.Expr, majorants: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
 # What several weights have in common is worked out once. With a model a row, that counts.
 _SHARED = {
     abs(form.c_dd) * gap**2 * per_hi * per_lo: sp.Symbol("c_dd_scaled"),
-    **{abs(c): sp.Symbol(f"abs_{c}") for c in (form.c_lag, form.drift_N, form.convexity_N)},
+    **{
+        abs(c): sp.Symbol(f"abs_{c}")
+        for c in (form.c_lag, form.drift_N, form.convexity_N, form.c_N, c_u)
+    },
 }
 
 

@@ -80,14 +80,14 @@ class Analysis:
             self.known[step.target] = found
         return program
 
-    def follow_difference(self, step: Let) -> None:
-        """Analyse a difference of two terms that is never negative, but may be far below both.
+    def follow_difference(self, step: Let, sign: int = 1) -> None:
+        """Analyse a sum of two terms that may be far below both. `sign` is 0 if it is unknown.
 
         Its size is its own value, so that later steps add errors only in proportion to that.
         """
         first, second = map(self.of, step.value.args)
         self.known[step.target] = replace(
-            tight(step.target, 1, count=1), extra=first.error + second.error
+            tight(step.target, sign, count=1), extra=first.error + second.error
         )
 
     def follow_term_by_term(self, step: Let) -> sp.Expr:

@@ -581,21 +581,20 @@ def _prepare(a, b, sigma, p, q, t, direct):
     drift_N = -a * ahead / (b * hi * lo)
     convexity_N = -half_variance * (q - hi) * (hi + q) / (hi * hi * hi * lo * (hi + lo))
     c_N = convexity_N + drift_N
+    c_u = c_lag + c_sq - c_N
     c_dd_scaled = gap * gap * per_hi * per_lo * abs(c_dd)
     abs_c_lag = abs(c_lag)
     abs_drift_N = abs(drift_N)
     abs_convexity_N = abs(convexity_N)
-    w_sq = 3 * abs_convexity_N + 3 * abs_drift_N + 6 * c_NN_size + 6 * c_dd_scaled
-    w_sq += 20 * c_sq
-    w_sq -= 17 * abs_c_lag
-    w_uu = 9 * abs_convexity_N / 2 + 9 * abs_drift_N / 2 + 9 * c_NN_size
-    w_uu += 9 * c_dd_scaled
-    w_uu += 4 * c_sq
+    abs_c_N = abs(c_N)
+    abs_c_u = abs(c_u)
+    w_sq = 3 * abs_c_N + 6 * c_NN_size + 6 * c_dd_scaled + 20 * c_sq - 17 * abs_c_lag
+    w_uu = 9 * abs_c_N / 2 + 9 * c_NN_size + 9 * c_dd_scaled + 4 * c_sq
     w_uu -= 17 * abs_c_lag / 2
-    w_N = 3 * abs_c_lag + 21 * abs_convexity_N + 69 * c_NN_size + 88 * c_dd_scaled
-    w_N += 3 * c_sq
-    w_N -= 12 * abs_drift_N
-    w_D = 3 * abs_c_lag + 14 * abs_convexity_N + 14 * abs_drift_N + 3 * c_sq
+    w_N = 7 * abs_c_N + 3 * abs_c_u + 11 * abs_convexity_N + 69 * c_NN_size
+    w_N += 88 * c_dd_scaled
+    w_N -= 22 * abs_drift_N
+    w_D = 11 * abs_c_N + 3 * abs_c_u
     w_most = np.maximum(w_N, w_D)
     w_U = w_most + np.maximum(0, w_uu)
     U_later = np.minimum(10 * lo, 1)
@@ -606,14 +605,13 @@ def _prepare(a, b, sigma, p, q, t, direct):
         return SimpleNamespace(**locals())
     y_sq = 2 * c_sq - 17 * abs_c_lag
     y_uu = 4 * c_sq - 17 * abs_c_lag / 2
-    y_N_right = abs_c_lag + 7 * abs_convexity_N + c_sq - 4 * abs_drift_N
-    y_N_right -= 6 * convexity_N
-    y_N = 3 * y_N_right
+    y_N = 7 * abs_c_N + 3 * abs_c_u + 11 * abs_convexity_N - 22 * abs_drift_N
+    y_N -= 18 * convexity_N
     y_NN = 41 * c_NN_size - 18 * c_NN
     y_Nd = -28 * c_NN_size * rho
-    y_d = -rho * (3 * abs_c_lag + 14 * abs_convexity_N + 14 * abs_drift_N + 3 * c_sq)
+    y_d = -rho * (11 * abs_c_N + 3 * abs_c_u)
     y_dd = 44 * abs(c_dd) - 18 * c_dd
-    y_ug = 3 * rho * (abs_convexity_N + abs_drift_N + 2 * c_NN_size + 2 * c_dd_scaled)
+    y_ug = 3 * rho * (abs_c_N + 2 * c_NN_size + 2 * c_dd_scaled)
     spare = _if_less(b, k, 20, 15)
     return SimpleNamespace(**locals())
 
