@@ -30,7 +30,7 @@ from memvasicek.derivations.symbols import PARAMETERS, a, b, memory, p, q, rate,
 
 maturity, value = sp.symbols("maturity value")
 k, C, Pi, rest, variance, h = sp.symbols("k C Pi rest variance h")
-int_C, log_price, weight, half = sp.symbols("int_C log_price weight half")
+int_C, log_price, weight, half, precision = sp.symbols("int_C log_price weight half precision")
 
 # These are written with k, but do not depend on it.
 OF_B_ALONE = (C, int_C)
@@ -50,7 +50,8 @@ filter_variance = Routine(
     steps=(
         Let(k, p + q),
         Call((L,), annuity, (2 * q, t)),
-        Let(Pi, exp(-2 * q * t) / (2 * k + p**2 * L)),
+        Let(precision, 2 * k + p**2 * L),
+        Let(Pi, exp(-2 * q * t) / precision),
     ),
     results={Pi: derived.Pi(t)},
 )

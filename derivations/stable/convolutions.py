@@ -93,6 +93,22 @@ _ONE_RATE = by_series(
     ],
 )
 
+# A product of two convolutions is a sum of convolutions over the sums of their nodes.
+_SHAPES = {
+    sum_M: (-1, rho - 1, 0),
+    sum_int_M: (-1, -1, rho - 1, 0),
+    sum_BB: (-1, 2 * rho - 1, rho, 1),
+    sum_MM1: (-1, -1, rho - 1, 0, rho, 1),
+    sum_MM2: (-1, -1, rho - 1, 2 * rho - 1, rho, 1),
+}
+_SHIFT = Let(shift, s**2 * exp(-z))
+_NEAR_INT_BB = Let(int_BB, 2 * s * shift * sum_BB)
+_FAR_INT_BB = (
+    Let(mean, (hi + lo) / 2),
+    Let(int_2eB, (L + e * (hi_M - B)) / (2 * mean)),
+    Let(int_BB, (int_2eB - B**2) / (2 * hi)),
+)
+
 moments = Routine(
     "moments",
     "B = E[lo, hi](s), M = E[0, lo, hi](s), and the integrals of M, B^2 and M^2 from 0 to s.",
@@ -103,20 +119,13 @@ moments = Routine(
         by_series(
             z,
             _SWITCH,
-            # A product of two convolutions is a sum of convolutions over the sums of their nodes.
-            {
-                sum_M: (-1, rho - 1, 0),
-                sum_int_M: (-1, -1, rho - 1, 0),
-                sum_BB: (-1, 2 * rho - 1, rho, 1),
-                sum_MM1: (-1, -1, rho - 1, 0, rho, 1),
-                sum_MM2: (-1, -1, rho - 1, 2 * rho - 1, rho, 1),
-            },
+            _SHAPES,
             ratio=lo / hi,
             near=[
-                Let(shift, s**2 * exp(-z)),
+                _SHIFT,
                 Let(M, shift * sum_M),
                 Let(int_M, s * shift * sum_int_M),
-                Let(int_BB, 2 * s * shift * sum_BB),
+                _NEAR_INT_BB,
                 Let(int_MM, s**3 * shift * (2 * sum_MM1 + 4 * sum_MM2)),
             ],
             far=[
@@ -124,9 +133,7 @@ moments = Routine(
                 Let(hi_M, L - B),
                 Let(M, hi_M / hi),
                 Let(int_M, (int_L - M) / hi),
-                Let(mean, (hi + lo) / 2),
-                Let(int_2eB, (L + e * (hi_M - B)) / (2 * mean)),
-                Let(int_BB, (int_2eB - B**2) / (2 * hi)),
+                *_FAR_INT_BB,
                 Let(int_2LM, (int_M + int_LL - L * M) / mean),
                 Let(int_MM, (int_2LM - M**2) / (2 * hi)),
             ],
@@ -141,4 +148,21 @@ moments = Routine(
     },
 )
 
-square = moments.only("square", "B = E[lo, hi](s) and the integral of B^2 from 0 to s.", B, int_BB)
+square = Routine(
+    "square",
+    "B = E[lo, hi](s) and the integral of B^2 from 0 to s.",
+    arguments=(lo, hi, s),
+    requires=moments.requires,
+    steps=(
+        *_B_STEPS,
+        by_series(
+            z,
+            _SWITCH,
+            {sum_BB: _SHAPES[sum_BB]},
+            ratio=lo / hi,
+            near=[_SHIFT, _NEAR_INT_BB],
+            far=[Call((L,), annuity, (lo, s)), Let(hi_M, L - B), *_FAR_INT_BB],
+        ),
+    ),
+    results={name: moments.results[name] for name in (B, int_BB)},
+)

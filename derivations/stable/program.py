@@ -90,12 +90,6 @@ class Routine:
     requires: tuple[sp.Rel, ...] = ()
     limits: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
-    def only(self, name: str, summary: str, *wanted: sp.Symbol) -> Routine:
-        """The same routine without the steps that its other results need."""
-        results = {result: self.results[result] for result in wanted}
-        steps = pruned(self.steps, set(wanted))
-        return replace(self, name=name, summary=summary, steps=steps, results=results)
-
 
 def by_series(
     z: sp.Symbol,

@@ -414,7 +414,8 @@ def _filter_variance(p, q, t):
     operations."""
     k = p + q
     L = _annuity(2 * q, t)
-    return _mp.exp(-2 * q * t) / (L * p * p + 2 * k)
+    precision = L * p * p + 2 * k
+    return _mp.exp(-2 * q * t) / precision
 
 
 def _moments(lo, hi, s):
@@ -548,14 +549,7 @@ def _square(lo, hi, s):
         shift = s * s * _mp.exp(-z)
         int_BB = 2 * s * shift * sum_BB
     else:
-        if _is_tiny(z_lo):
-            phi3 = _series(z_lo, 0, 0, 0, 1)
-            phi2 = _mp.mpf(1) / 2 - phi3 * z_lo
-            ss = s * s
-            int_L = phi2 * ss
-            L = s - int_L * lo
-        else:
-            L = (1 - e) / lo
+        L = _annuity(lo, s)
         hi_M = L - B
         mean = hi / 2 + lo / 2
         int_2eB = (L + e * (hi_M - B)) / (2 * mean)

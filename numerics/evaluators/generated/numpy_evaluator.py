@@ -1000,7 +1000,8 @@ def _filter_variance(p, q, t):
     operations."""
     k = p + q
     L = _annuity(2 * q, t)
-    return np.exp(-2 * q * t) / (L * p * p + 2 * k)
+    precision = L * p * p + 2 * k
+    return np.exp(-2 * q * t) / precision
 
 
 def _moments(lo, hi, s):
@@ -1179,18 +1180,7 @@ def _square(lo, hi, s):
         return 2 * s * shift * sum_BB
 
     def large_z():
-
-        def small_z_lo(lo, s, z_lo):
-            phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
-            phi2 = 1 / 2 - phi3 * z_lo
-            ss = s * s
-            int_L = phi2 * ss
-            return s - lo * int_L
-
-        def large_z_lo():
-            return 1 / lo * (1 - e)
-
-        L = _regimes(z_lo <= 2, small_z_lo, large_z_lo, lo, s, z_lo)
+        L = _annuity(lo, s)
         hi_M = L - B
         mean = hi / 2 + lo / 2
         int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
@@ -1305,17 +1295,16 @@ def _annuity_and_slopes(x, s):
 
 
 def _filter_variance_and_slopes(p, q, t):
-    """filter_variance, with its slopes in p, q. At most 139 operations."""
+    """filter_variance, with its slopes in p, q. At most 113 operations."""
     k = p + q
     L, L_in_x = _annuity_and_slopes(2 * q, t)
-    Pi = np.exp(-2 * q * t) / (L * p * p + 2 * k)
-    by_L = -p * p * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
-    by_k = -2 * np.exp(-2 * q * t) / ((L * p * p + 2 * k) * (L * p * p + 2 * k))
-    Pi_by_p_right = 2 * L * p * np.exp(-2 * q * t)
-    Pi_by_p_right /= (L * p * p + 2 * k) * (L * p * p + 2 * k)
-    Pi_by_p = by_k - Pi_by_p_right
-    Pi_by_q = 2 * L_in_x * by_L + by_k
-    Pi_by_q -= 2 * t * np.exp(-2 * q * t) / (L * p * p + 2 * k)
+    precision = L * p * p + 2 * k
+    Pi = np.exp(-2 * q * t) / precision
+    by_precision = -np.exp(-2 * q * t) / (precision * precision)
+    by_L = by_precision * p * p
+    by_k = 2 * by_precision
+    Pi_by_p = 2 * L * by_precision * p + by_k
+    Pi_by_q = 2 * L_in_x * by_L + by_k - 2 * t * np.exp(-2 * q * t) / precision
     return Pi, Pi_by_p, Pi_by_q
 
 
@@ -1464,7 +1453,7 @@ def _moments_and_slopes(lo, hi, s):
 
 
 def _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory):
-    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory. At most 1715
+    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory. At most 1689
     operations."""
     k = p + q
     lo = np.minimum(b, k)
@@ -1510,7 +1499,7 @@ def _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory):
 
 def _bond_price_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     """The derivatives of bond_price in the rate, the memory and the parameters. At most
-    1723 operations."""
+    1697 operations."""
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     (
         log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
@@ -1532,7 +1521,7 @@ def _bond_price_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
 
 def _zero_yield_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     """The derivatives of zero_yield in the rate, the memory and the parameters. At most
-    1731 operations."""
+    1705 operations."""
     tau = _since(t, maturity)
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     (
@@ -1613,7 +1602,7 @@ def _pair_and_slopes(lo, hi, s):
 
 def _forward_rate_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     """The derivatives of forward_rate in the rate, the memory and the parameters. At
-    most 509 operations."""
+    most 483 operations."""
     k = p + q
     lo = np.minimum(b, k)
     hi = np.maximum(b, k)
@@ -1678,33 +1667,14 @@ def _square_and_slopes(lo, hi, s):
         return int_BB, int_BB_by_hi, int_BB_by_lo
 
     def large_z():
-
-        def small_z_lo(lo, s, z_lo):
-            phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
-            phi3_0 = _horner(_PHI3_0_COEFFICIENTS, z_lo)
-            phi3_by_lo = -phi3_0 * s
-            phi2 = 1 / 2 - phi3 * z_lo
-            phi2_by_lo = -(phi3 * s + phi3_by_lo * z_lo)
-            ss = s * s
-            int_L = phi2 * ss
-            int_L_by_lo = phi2_by_lo * ss
-            L = s - lo * int_L
-            L_by_lo = -(int_L + lo * int_L_by_lo)
-            return L, L_by_lo
-
-        def large_z_lo():
-            L = 1 / lo * (1 - e)
-            L_by_lo = 1 / lo * (-L - e_by_lo)
-            return L, L_by_lo
-
-        L, L_by_lo = _regimes(z_lo <= 2, small_z_lo, large_z_lo, lo, s, z_lo)
+        L, L_in_x = _annuity_and_slopes(lo, s)
         hi_M = L - B
-        hi_M_by_lo = L_by_lo - B_by_lo
+        hi_M_by_lo = L_in_x - B_by_lo
         hi_M_by_hi = -B_by_hi
         mean = hi / 2 + lo / 2
         int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
         int_2eB_by_lo = 1 / (2 * mean)
-        int_2eB_by_lo_part = L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)
+        int_2eB_by_lo_part = L_in_x + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)
         int_2eB_by_lo_part -= int_2eB
         int_2eB_by_lo *= int_2eB_by_lo_part
         int_2eB_by_hi = 1 / (2 * mean) * (e * (hi_M_by_hi - B_by_hi) - int_2eB)
@@ -1720,7 +1690,7 @@ def _square_and_slopes(lo, hi, s):
 
 
 def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
-    """option_variance, with its slopes in a, b, sigma, p, q. At most 1504
+    """option_variance, with its slopes in a, b, sigma, p, q. At most 1478
     operations."""
     k = p + q
     lo = np.minimum(b, k)
@@ -1818,7 +1788,7 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
 
 def _option_variance_gradient(a, b, sigma, p, q, expiry, maturity, t):
     """The derivatives of option_variance in the rate, the memory and the parameters. At
-    most 1504 operations."""
+    most 1478 operations."""
     _, value_by_b, value_by_sigma, value_by_p, value_by_q = _option_variance_and_slopes(
         a, b, sigma, p, q, expiry, maturity, t,
     )  # fmt: skip
@@ -1899,7 +1869,7 @@ def _bond_option_gradient(
     side,
 ):
     """The derivatives of bond_option in the rate, the memory and the parameters. At
-    most 5137 operations."""
+    most 5059 operations."""
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     (
         log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p,
