@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from memvasicek.codegen.printing import scalar_export, source
-from memvasicek.codegen.printing.scalar_source import Language
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.scalar.contents import by_function, contents
+from memvasicek.codegen.printing.scalar.functions import Language
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
@@ -57,11 +58,11 @@ _C = Language(
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
     """The text of the source file and of the header."""
-    contents = scalar_export.contents(routines, _C)
-    return [wrapped(source.render("c", name, **contents)) for name in ("c.c.j2", "c.h.j2")]
+    variables = contents(routines, _C)
+    return [wrapped(source.render("c", name, **variables)) for name in ("c.c.j2", "c.h.j2")]
 
 
 def self_test(cases: Sequence[Any]) -> str:
     """The text of the self-test."""
-    groups = scalar_export.by_function(cases)
+    groups = by_function(cases)
     return wrapped(source.render("c", "test.c.j2", command=TARGET.command, groups=groups))

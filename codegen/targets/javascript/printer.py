@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from memvasicek.codegen.printing import scalar_export, source
-from memvasicek.codegen.printing.scalar_source import Language
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.scalar.contents import by_function, contents
+from memvasicek.codegen.printing.scalar.functions import Language
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
@@ -54,13 +55,13 @@ _JAVASCRIPT = Language(
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
     """The text of the module and of its declarations."""
-    contents = scalar_export.contents(routines, _JAVASCRIPT)
+    variables = contents(routines, _JAVASCRIPT)
     templates = ("javascript.mjs.j2", "javascript.d.mts.j2")
-    return [wrapped(source.render("javascript", name, **contents)) for name in templates]
+    return [wrapped(source.render("javascript", name, **variables)) for name in templates]
 
 
 def self_test(cases: Sequence[Any]) -> str:
     """The text of the self-test."""
-    groups = scalar_export.by_function(cases)
+    groups = by_function(cases)
     text = source.render("javascript", "test.mjs.j2", command=TARGET.command, groups=groups)
     return wrapped(text)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from memvasicek.codegen.printing import scalar_export, source
-from memvasicek.codegen.printing.scalar_source import Language
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.scalar.contents import by_function, contents
+from memvasicek.codegen.printing.scalar.functions import Language
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
@@ -45,12 +46,12 @@ _RUST = Language(
 
 def evaluator(routines: Sequence[Routine]) -> list[str]:
     """The text of the module."""
-    text = source.render("rust", "rust.rs.j2", **scalar_export.contents(routines, _RUST))
+    text = source.render("rust", "rust.rs.j2", **contents(routines, _RUST))
     return [wrapped(text, layout.laid_out)]
 
 
 def self_test(cases: Sequence[Any]) -> str:
     """The text of the self-test."""
-    groups = scalar_export.by_function(cases)
+    groups = by_function(cases)
     text = source.render("rust", "test.rs.j2", command=TARGET.command, groups=groups)
     return wrapped(text, layout.laid_out)

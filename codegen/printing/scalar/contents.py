@@ -5,8 +5,9 @@ from math import factorial
 from typing import Any, NamedTuple
 
 from memvasicek.codegen.offered import DIRECT_VALUES, GRADIENTS, VALUES
-from memvasicek.codegen.printing import elementary, source
-from memvasicek.codegen.printing.scalar_source import (
+from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing.scalar import elementary
+from memvasicek.codegen.printing.scalar.functions import (
     Block,
     Language,
     function,

@@ -1,0 +1,1 @@
+"""What the exports to C, Rust and JavaScript share."""
