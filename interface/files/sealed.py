@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from memvasicek.files.whole_files import write_text
+from memvasicek.files.whole_files import write_files
 
 
 def _checksum(text: str) -> str:
@@ -32,5 +32,4 @@ def write_sealed(folder: Path, files: Mapping[str, str], force: bool) -> None:
             raise ValueError(
                 f"{path} was not written by memvasicek, or was edited: move it, or use --force"
             )
-    for name, text in files.items():
-        write_text(folder / name, _sealed(text))
+    write_files({folder / name: _sealed(text).encode() for name, text in files.items()})
