@@ -1,16 +1,15 @@
 """Judging users' statements in a separate process, which can be stopped at a time limit."""
 
 import contextlib
-import multiprocessing
 import os
 import re
-import signal
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from multiprocessing.connection import Connection
+from functools import partial
 from pathlib import Path
 
+from memvasicek.numerics.processes import Worker, WorkerLost, how_it_ended
 from memvasicek.proofs_check import identities
 from memvasicek.proofs_check.prover.verdicts import Judgement, Verdict, judge
 
@@ -40,9 +39,8 @@ def _judge_text(text: str, assumptions: Sequence[str]) -> Judgement:
         return _undecided(f"the prover failed with an internal error ({fault})")
 
 
-def _serve(pipe: Connection, texts: Sequence[str], assumptions: Sequence[str], log: Path) -> None:
-    """The worker. It sends None once it has started, and then a judgement for each text."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles it
+def _confine(log: Path) -> None:
+    """A worker's first task: send what it prints to the log, and limit its memory."""
     # FLINT prints a message before it aborts. That gives the cause, and must not reach the JSON.
     with log.open("wb") as file:
         os.dup2(file.fileno(), 1)
@@ -52,18 +50,15 @@ def _serve(pipe: Connection, texts: Sequence[str], assumptions: Sequence[str], l
 
         with contextlib.suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_DATA, (MOST_MEMORY, MOST_MEMORY))
-    pipe.send(None)
-    for text in texts:
-        pipe.send(_judge_text(text, assumptions))
 
 
 def cause_of_death(exit_code: int | None, output: str) -> str:
     """Why a worker ended without an answer, from its exit code and what it printed."""
     if _FAILED_ALLOCATION.search(output):
         return _OUT_OF_MEMORY
-    how = f"on signal {-exit_code}" if exit_code and exit_code < 0 else f"with status {exit_code}"
     last_words = " ".join(output.split())[-_LONGEST_REASON:]
-    return f"the prover's process ended {how}" + (f": {last_words}" if last_words else "")
+    ending = f"the prover's process ended {how_it_ended(exit_code)}"
+    return f"{ending}: {last_words}" if last_words else ending
 
 
 def judge_each(
@@ -88,22 +83,14 @@ def _from_one_worker(
 ) -> Iterator[Judgement]:
     """Judgements up to, and with, the first identity on which the worker is lost."""
     log.write_bytes(b"")
-    context = multiprocessing.get_context("spawn")
-    mine, theirs = context.Pipe(duplex=False)
-    worker = context.Process(target=_serve, args=(theirs, texts, assumptions, log), daemon=True)
-    worker.start()
-    theirs.close()
+    worker = Worker()
     try:
-        mine.recv()  # its start does not count against the limit
-        for _ in texts:
-            if not mine.poll(seconds):
-                yield _undecided(f"it passed the time limit of {seconds:g} seconds")
-                return
-            yield mine.recv()
-    except EOFError:
-        worker.join()
-        yield _undecided(cause_of_death(worker.exitcode, log.read_text(errors="replace")))
+        worker.call(partial(_confine, log))  # its start does not count against the limit
+        for text in texts:
+            yield worker.call(partial(_judge_text, text, assumptions), seconds)
+    except TimeoutError:
+        yield _undecided(f"it passed the time limit of {seconds:g} seconds")
+    except WorkerLost as lost:
+        yield _undecided(cause_of_death(lost.exit_code, log.read_text(errors="replace")))
     finally:
-        worker.kill()
-        worker.join()
-        mine.close()
+        worker.stop()
