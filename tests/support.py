@@ -27,6 +27,15 @@ CASES = [
 BOND = {"a": "0.12", "b": "1.9", "sigma": "0.35", "p": "0.034", "q": "0.12"}  # Example 5.4
 OPTION = {"a": "0.08", "b": "1.5", "sigma": "0.3", "p": "0.07", "q": "0.08"}  # Example 5.5
 
+# For a LocalCluster that listens on this machine alone.
+LOCAL_DASK = {
+    "host": "127.0.0.1",
+    "threads_per_worker": 1,
+    "dashboard_address": None,
+    "worker_dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
+
 
 def examples(count):
     """Settings with a share of the profile's examples: `count` of every hundred."""

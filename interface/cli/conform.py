@@ -9,6 +9,7 @@ import typer
 from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.files.tables import as_csv, as_json
+from memvasicek.files.whole_files import is_stream
 
 # Our own templates and tables have these, so it is no news that they are ignored.
 _OUR_OTHER_COLUMNS = ("regime", "lower", "upper")
@@ -76,12 +77,12 @@ def _write_template(file: Path) -> None:
     from memvasicek.numerics.quantities import PUBLIC
     from memvasicek.reporting.reference_tables import standard_records
 
-    if file.exists():
+    if str(file) != "-" and file.exists() and not is_stream(file):
         raise ValueError(f"{file} exists, and a template would replace it: choose another name")
     if file.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
         raise ValueError(f"a template is CSV, so {file} should end in .csv")
     text = as_csv(standard_records(PUBLIC), FORMAT_VERSION)
-    output.deliver(text, None if str(file) == "-" else file)
+    output.deliver(text, file)
 
 
 def _print_report(report: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from memvasicek.cli.output import Status
+from memvasicek.cli.output import Status, check_folder, printable
 from memvasicek.codegen import targets
 from memvasicek.files.sealed import write_sealed
 
@@ -21,7 +21,9 @@ def _known(what: str, name: str, choices: Collection[str]) -> str:
 
 def export(
     target: Annotated[str, typer.Argument(help=f"One of {', '.join(targets.discover())}.")],
-    out: Annotated[Path, typer.Option(help="The folder to write to.", file_okay=False)] = Path(),
+    out: Annotated[
+        Path, typer.Option(help="The folder to write to.", file_okay=False, readable=False)
+    ] = Path(),
     only: Annotated[
         list[str] | None,
         typer.Option(help="Just these functions, such as bond_price,bond_option_gradient."),
@@ -34,11 +36,12 @@ def export(
     from memvasicek.codegen.export import FUNCTIONS, TARGETS, exported_files
     from memvasicek.numerics.reference import self_tests
 
+    check_folder(out)
     target = _known("target", target, TARGETS)
     names = ",".join(only).split(",") if only else FUNCTIONS
     functions = [_known("function", name, FUNCTIONS) for name in names]
     files = exported_files(target, functions, list(self_tests.cases(functions)))
     write_sealed(out, files, force)
-    print(*(f"Wrote {out / name}" for name in files), sep="\n")
+    print(*(printable(f"Wrote {out / name}") for name in files), sep="\n")
     print(f"To test it, run in that folder: {TARGETS[target].command}")
     return Status.SUCCESS

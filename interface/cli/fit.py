@@ -126,10 +126,10 @@ def fit(
         str | None, typer.Option(help="Only these, such as 3M,1Y,2Y,5Y,10Y,30Y.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(help="Save as JSON; as CSV if it ends in .csv.", dir_okay=False)
+        Path | None, output.file_option("Save as JSON; as CSV if it ends in .csv.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(help="Draw to this .png, .svg or .pdf file.", dir_okay=False)
+        Path | None, output.file_option("Draw to this .png, .svg or .pdf file.")
     ] = None,
     unit: Annotated[
         Literal["percent", "decimal", "bp"] | None, _reading_option("The unit of the yields.")
@@ -154,8 +154,7 @@ def fit(
         raise ValueError("give --date or --all, not both")
     if plot and plot.suffix.lower() not in _PICTURES:
         raise ValueError(f"--plot must name a file that ends in {', '.join(_PICTURES)}, not {plot}")
-    if out and any(out.resolve() == path.resolve() for path in files):
-        raise ValueError(f"--out would replace the input {out}")
+    output.check_outputs(out, plot, inputs=files)
     limits = ranges.limits(_fixed_values(fix), _bounds(bounds), paper_domain)
 
     curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet, encoding))
@@ -179,12 +178,13 @@ def fit(
     if out:
         is_csv = out.suffix.lower() == ".csv"
         output.deliver(_as_csv(fits) if is_csv else _as_json(fits, skipped), out)
-    if json:
-        output.deliver(_as_json(fits, skipped), None)
-    elif not every:
-        _print_tables(fits[0])
-    elif not out:
-        output.deliver(_as_csv(fits), None)
+    if not output.is_standard_output(out):  # which would then hold two documents
+        if json:
+            output.deliver(_as_json(fits, skipped), None)
+        elif not every:
+            _print_tables(fits[0])
+        elif not out:
+            output.deliver(_as_csv(fits), None)
 
     if every:
         for line in fit_tables.overview(fits):

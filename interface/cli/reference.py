@@ -1,5 +1,6 @@
 """``memvasicek reference``."""
 
+from collections.abc import Sized
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,12 @@ from memvasicek.files.tables import as_csv, as_json
 _Number = Annotated[
     str | None, typer.Option(metavar="NUMBER", rich_help_panel="Inputs, read exactly")
 ]
+
+
+def _is_bare_csv(path: Path, rows: Sized) -> bool:
+    """Whether a file has only a header and these rows, so that it can be filled in in place."""
+    lines = [line for line in path.read_bytes().splitlines() if line.strip()]
+    return path.suffix.lower() == ".csv" and len(lines) == 1 + len(rows)
 
 
 def reference(
@@ -43,7 +50,7 @@ def reference(
         bool, typer.Option("--standard", help="Fill in the standard table of all regimes.")
     ] = False,
     out: Annotated[
-        Path | None, typer.Option(help="Write here; as JSON if it ends in .json.", dir_okay=False)
+        Path | None, output.file_option("Write here; as JSON if it ends in .json.")
     ] = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
@@ -61,6 +68,7 @@ def reference(
     flags = {name: text for name, text in given if text is not None}
     json = json or (out is not None and out.suffix.lower() == ".json")
     certified.checked_digits(digits)
+    output.check_outputs(out)
     name = None if quantity is None else canonical(quantity, kind)
     preamble = {"format_version": FORMAT_VERSION, "digits": digits}
 
@@ -79,6 +87,8 @@ def reference(
         records, requests = tables.plan_table(points, wanted, flags, digits)
         for note in points.sheet.notes:
             output.note(note)
+        if out and output.is_same_file(out, table) and (json or not _is_bare_csv(out, records)):
+            raise ValueError(f"writing {out} would replace the input, and lose some of it")
     elif name:
         found = certified.reference(name, digits, kind=None, **flags)
         document = preamble | {"quantity": name, "inputs": flags} | found.as_dict()

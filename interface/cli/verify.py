@@ -11,7 +11,7 @@ from memvasicek.cli import output
 from memvasicek.cli.output import AsJson, Status
 from memvasicek.cli.workers import executor_for
 from memvasicek.files.tables import as_json
-from memvasicek.files.whole_files import write_text
+from memvasicek.files.whole_files import require_writable, write_files
 from memvasicek.numerics.evaluators.threads import cores
 
 _DEFAULT_FOLDER = Path("memvasicek-report")
@@ -36,6 +36,7 @@ def verify(
         typer.Option(
             help=f"The report's folder: {_DEFAULT_FOLDER}, or none for a part of the paper.",
             file_okay=False,
+            readable=False,
         ),
     ] = None,
     claim: Annotated[
@@ -66,8 +67,9 @@ def verify(
         return Status.SUCCESS
 
     folder = out or (None if claims or sections else _DEFAULT_FOLDER)
+    output.check_folder(folder)
     if folder:
-        folder.mkdir(parents=True, exist_ok=True)
+        require_writable(folder / "verification.html")  # before the long work
     count = len(verification.foundations(asked))
     if workers is None:
         # Each process derives the closed forms again, which only a long run repays.
@@ -84,8 +86,8 @@ def verify(
         if folder:
             from memvasicek.reporting.report import report_files
 
-            for name, text in report_files(record, executor).items():
-                write_text(folder / name, text)
+            files = report_files(record, executor)
+            write_files({folder / name: text.encode() for name, text in files.items()})
             output.note(f"The report is {folder / 'verification.html'}; Markdown is beside it.")
     return Status.SUCCESS if record["passed"] else Status.FAILED
 

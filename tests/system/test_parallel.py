@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from support import BOND, flags
+from support import BOND, LOCAL_DASK, flags
 
 from memvasicek import Model, MonteCarlo, Swaption, fit_many, price, reference_many
 
@@ -42,17 +42,7 @@ def alone():
 
 @pytest.fixture(scope="module")
 def client():
-    settings = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        LocalCluster(
-            n_workers=2, threads_per_worker=1, worker_dashboard_address="127.0.0.1:0", **settings
-        ) as cluster,
-        Client(cluster) as connected,
-    ):
+    with LocalCluster(n_workers=2, **LOCAL_DASK) as cluster, Client(cluster) as connected:
         yield connected
 
 
