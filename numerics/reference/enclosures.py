@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators.generated import arb_evaluator
 from memvasicek.numerics.quantities import QUANTITIES
-from memvasicek.numerics.reference import exponential_sums
+from memvasicek.numerics.reference.arithmetic import exponential_sums
 
 _Form = Callable[..., Any]  # a closed form that waits for its `exp`
 
