@@ -42,6 +42,7 @@ reports: $(COMPILED) $(EXTRA)-reports
 	$(BIN)/memvasicek verify --out reports
 	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.csv
 	$(BIN)/memvasicek reference --standard --digits 50 --out reports/reference_values.json
+	$(BIN)/memvasicek reference --extended --digits 50 --out reports/reference_extended.csv
 	$(BIN)/python benchmarks/accuracy.py reports
 	$(BIN)/python benchmarks/convergence.py reports
 	$(if $(TREASURY),$(BIN)/python benchmarks/history.py reports "$(TREASURY)")

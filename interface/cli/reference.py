@@ -2,7 +2,7 @@
 
 from collections.abc import Sized
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,12 +22,17 @@ def _is_bare_csv(path: Path, rows: Sized) -> bool:
     return path.suffix.lower() == ".csv" and len(lines) == 1 + len(rows)
 
 
+def _term(text: str, metavar: str = "NUMBER") -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Instruments, read exactly")
+
+
 def reference(
     quantity: Annotated[
         str | None,
         typer.Argument(
-            help="bond-price, zero-yield, forward-rate, option-variance, bond-option, call, put, "
-            "or the paper's l, m, A, C, D or v."
+            help="bond-price, zero-yield, forward-rate, option-variance, bond-option, call, put; "
+            "coupon-bond, coupon-bond-option, cap, floor, swaption; a derivative of one of those, "
+            "such as d-call-d-sigma; or the paper's l, m, A, C, D or v."
         ),
     ] = None,
     a: _Number = None,
@@ -41,13 +46,25 @@ def reference(
     memory: _Number = None,
     expiry: _Number = None,
     strike: _Number = None,
-    kind: Annotated[str | None, typer.Option(help="call or put, for bond-option.")] = None,
-    digits: Annotated[int, typer.Option(help="Significant digits, 1 to 10,000.")] = 30,
+    start: Annotated[
+        str | None, _term("The first period's start: 0, or a swaption's expiry.")
+    ] = None,
+    frequency: Annotated[str | None, _term("Periods a year, back from the maturity: 1.")] = None,
+    dates: Annotated[str | None, _term("The whole schedule instead: 1,1.5,2.", "TIMES")] = None,
+    coupon: Annotated[str | None, _term("A bond's yearly coupon rate, such as 0.04.")] = None,
+    fixing: Annotated[str | None, _term("The rate of a cap's running period.")] = None,
+    kind: Annotated[str | None, typer.Option(help="call or put; payer or receiver.")] = None,
+    digits: Annotated[
+        int, typer.Option(help="Significant digits, 1 to 10,000; for an instrument, to 200.")
+    ] = 30,
     table: Annotated[
         Path | None, typer.Option("--input", help="A table of points to fill in.")
     ] = None,
     standard: Annotated[
         bool, typer.Option("--standard", help="Fill in the standard table of all regimes.")
+    ] = False,
+    extended: Annotated[
+        bool, typer.Option("--extended", help="Fill in the table of instruments and sensitivities.")
     ] = False,
     out: Annotated[
         Path | None, output.file_option("Write here; as JSON if it ends in .json.")
@@ -60,11 +77,13 @@ def reference(
     """Certified digits of a quantity, at one point or for a table of points."""
     from memvasicek.files.points import FORMAT_VERSION, read_points
     from memvasicek.numerics.parallel import in_order
-    from memvasicek.numerics.quantities import INPUTS, canonical
+    from memvasicek.numerics.quantities import INPUTS, TERMS, canonical, has_kinds
     from memvasicek.numerics.reference import certified
     from memvasicek.reporting import reference_tables as tables
 
-    given = zip(INPUTS, (a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory), strict=True)
+    inputs = (a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory)
+    terms = (start, frequency, coupon, fixing, dates)
+    given = zip((*INPUTS, *TERMS, "dates"), (*inputs, *terms), strict=True)
     flags = {name: text for name, text in given if text is not None}
     json = json or (out is not None and out.suffix.lower() == ".json")
     certified.checked_digits(digits)
@@ -72,17 +91,20 @@ def reference(
     name = None if quantity is None else canonical(quantity, kind)
     preamble = {"format_version": FORMAT_VERSION, "digits": digits}
 
-    if standard:
+    if standard and extended:
+        raise ValueError("--standard and --extended are different tables: ask for one")
+    if standard or extended:
         if table or flags or quantity or kind:
-            raise ValueError(
-                "--standard has its own points: give it no quantity, inputs or --input"
-            )
-        records, requests = tables.plan_standard(digits)
+            flag = "--standard" if standard else "--extended"
+            raise ValueError(f"{flag} has its own points: give it no quantity, inputs or --input")
+        records, requests = (tables.plan_standard if standard else tables.plan_extended)(digits)
     elif table:
         if kind and not quantity:
-            raise ValueError("--kind goes with the quantity bond-option")
+            raise ValueError("--kind goes with a quantity such as bond-option or swaption")
+        if dates:
+            raise ValueError("--dates is for one value: a table has maturity, start and frequency")
         # `name` has made bond-option a call. But without --kind, each row may give its own kind.
-        wanted = quantity if name == "call" and not kind else name
+        wanted = quantity if quantity and has_kinds(quantity) and not kind else name
         points = read_points(table, encoding)
         records, requests = tables.plan_table(points, wanted, flags, digits)
         for note in points.sheet.notes:

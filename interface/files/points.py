@@ -13,12 +13,20 @@ from pathlib import Path
 
 from memvasicek.files.sheets import Row, Sheet, read_sheets
 from memvasicek.numerics.domain import PARAMETERS, DomainError
-from memvasicek.numerics.quantities import BOUNDS, INPUTS, PUBLIC, QUANTITIES, canonical
+from memvasicek.numerics.quantities import (
+    BOUNDS,
+    CERTIFIABLE,
+    INPUTS,
+    PUBLIC,
+    TERMS,
+    canonical,
+    has_kinds,
+)
 
 FORMAT_VERSION = 1
 MOST_ROWS = 100_000
 
-_KNOWN = (*INPUTS, *PUBLIC, *BOUNDS, "quantity", "kind", "value", "format_version")
+_KNOWN = (*INPUTS, *TERMS, *PUBLIC, *BOUNDS, "quantity", "kind", "value", "format_version")
 _OTHER_SPELLINGS = {"σ": "sigma", "result": "value", "shortrate": "rate", "r": "rate"}
 _BY_LETTERS = {name.replace("_", ""): name for name in _KNOWN} | _OTHER_SPELLINGS
 _DECORATION = re.compile(r"[\s_*:#-]|\((years?|yrs?|y)\)")
@@ -61,12 +69,13 @@ class PointTable:
     def quantity(self, row: Row, name: str) -> str:
         """The quantity that a name means in this row, which may give an option's kind."""
         with self.errors_at(row):
-            kind = self.text(row, "kind").lower() if _column_name(name) == "bond_option" else ""
+            reads_kind = has_kinds(name) or CERTIFIABLE[canonical(name)].is_instrument
+            kind = self.text(row, "kind").lower() if reads_kind else ""
             return canonical(name, kind or None)
 
     def inputs(self, row: Row, quantity: str) -> dict[str, str]:
         """The row's inputs to a quantity, without those that are blank."""
-        names = (*PARAMETERS, *QUANTITIES[quantity].arguments)
+        names = (*PARAMETERS, *CERTIFIABLE[quantity].arguments)
         return {name: self.number(row, name) for name in names if self.text(row, name)}
 
     def result_columns(self) -> list[str]:

@@ -11,9 +11,19 @@ from fractions import Fraction
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
 from memvasicek.numerics.domain import PARAMETERS
-from memvasicek.numerics.quantities import INPUTS, OPTIONAL, PUBLIC, QUANTITIES
-from memvasicek.numerics.reference.certified import reference
+from memvasicek.numerics.quantities import (
+    CERTIFIABLE,
+    INPUTS,
+    INSTRUMENTS,
+    OPTIONAL,
+    PUBLIC,
+    QUANTITIES,
+    SENSITIVITIES,
+    TERMS,
+)
+from memvasicek.numerics.reference.certified import checked_digits, reference
 from memvasicek.numerics.reference.exact import exact_inputs
+from memvasicek.numerics.reference.instruments.standard import extended_points
 from memvasicek.numerics.reference.regimes import regime, standard_points
 
 Record = dict[str, str]  # a row of the output, by column
@@ -63,19 +73,37 @@ def standard_records(quantities: Collection[str]) -> list[Record]:
 
 def plan_standard(digits: int) -> tuple[list[Record], list[Request]]:
     """The standard table, for every quantity."""
-    records = standard_records(QUANTITIES)
+    return _plan_own(standard_records(QUANTITIES), digits)
+
+
+def plan_extended(digits: int) -> tuple[list[Record], list[Request]]:
+    """The extended table, for every instrument and sensitivity."""
+    records = [
+        {"quantity": quantity} | {name: inputs.get(name, "") for name in (*INPUTS, *TERMS)}
+        for quantity, inputs in extended_points(INSTRUMENTS | SENSITIVITIES)
+    ]
+    return _plan_own(records, digits)
+
+
+def _plan_own(records: list[Record], digits: int) -> tuple[list[Record], list[Request]]:
+    """A table of our own points, each of which gets its value and enclosure."""
     cells = {part: part for part in _ENCLOSURE}
     requests = []
     for index, record in enumerate(records):
         quantity = record["quantity"]
-        inputs = exact_inputs(quantity, {name: record[name] for name in INPUTS if record[name]})
+        checked_digits(digits, quantity)
+        given = {name: record[name] for name in (*INPUTS, *TERMS) if record.get(name)}
+        inputs = exact_inputs(quantity, given)
         requests.append(Request(f"row {index + 2}", quantity, inputs, digits, index, cells))
     return records, requests
 
 
-def _kept_columns(table: PointTable) -> dict[str, int]:
+def _kept_columns(table: PointTable, has_instruments: bool) -> dict[str, int]:
     """The columns to copy to the output, under distinct names: those with a heading or a value."""
-    meanings = {index: name for name, index in table.columns.items()}
+    # Without instruments, a column such as Coupon is the user's own, and keeps its heading.
+    meanings = {
+        index: name for name, index in table.columns.items() if has_instruments or name not in TERMS
+    }
     kept = {}
     seen = set()
     for index, heading in enumerate(table.header.cells):
@@ -89,9 +117,9 @@ def _kept_columns(table: PointTable) -> dict[str, int]:
     return kept
 
 
-def _copied_records(table: PointTable) -> list[Record]:
+def _copied_records(table: PointTable, has_instruments: bool) -> list[Record]:
     """The user's rows, with their inputs as plain decimals and all else as it is written."""
-    columns = _kept_columns(table)
+    columns = _kept_columns(table, has_instruments)
     return [
         {
             name: table.number(row, name) if name in INPUTS else row.cell(index)
@@ -117,6 +145,13 @@ def _quantities_to_fill(table: PointTable, flags: Mapping[str, str]) -> list[str
     return table.result_columns() or enough or ["bond_price"]
 
 
+def _has_instruments(table: PointTable, quantity: str | None) -> bool:
+    names = (
+        table.quantity(row, table.text(row, "quantity") or quantity or "") for row in table.rows
+    )
+    return any(CERTIFIABLE[name].is_instrument for name in names)
+
+
 def plan_table(
     table: PointTable, quantity: str | None, flags: Mapping[str, str], digits: int
 ) -> tuple[list[Record], list[Request]]:
@@ -125,14 +160,16 @@ def plan_table(
     If `quantity` or a column names the quantity, each row gets its value and enclosure. Otherwise
     each row gets the values of several quantities, in a column each.
     """
-    records = _copied_records(table)
     is_named = quantity is not None or "quantity" in table.columns
+    has_instruments = is_named and _has_instruments(table, quantity)
+    records = _copied_records(table, has_instruments)
     results = _ENCLOSURE if is_named else _quantities_to_fill(table, flags)
     column_for = {name: _unfilled_column(name, records) for name in results}
 
     def request(index: int, row: Row, name: str, cells: Mapping[str, str]) -> Request:
         wanted = table.quantity(row, name)
-        taken = (*PARAMETERS, *QUANTITIES[wanted].arguments)
+        checked_digits(digits, wanted)
+        taken = (*PARAMETERS, *CERTIFIABLE[wanted].arguments)
         given = {key: text for key, text in flags.items() if key in taken}
         given |= table.inputs(row, wanted)
         with table.errors_at(row):

@@ -4,10 +4,14 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import mpmath
-from flint import arb, ctx, fmpz
+from flint import arb, ctx, fmpq, fmpz
+
+# The extra bits of working precision to try in turn, from 64 to 65,536, against cancellation.
+GUARD_BITS = [64 * 2**n for n in range(11)]
 
 _LOCK = threading.RLock()
 
@@ -24,6 +28,11 @@ def precision(bits: int) -> Iterator[None]:
     """Work at this precision. python-flint's is global, so a lock makes threads take turns."""
     with _LOCK, ctx.workprec(bits):
         yield
+
+
+def rational(x: Fraction) -> fmpq:
+    """A fraction as FLINT's, which balls can do arithmetic with."""
+    return fmpq(x.numerator, x.denominator)
 
 
 def to_mpf(x: arb) -> Any:

@@ -1,27 +1,31 @@
 """Certified reference values: correct digits with a rigorous enclosure."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb
 
-from memvasicek.numerics.domain import as_count
-from memvasicek.numerics.evaluators.generated import mpmath_evaluator
+from memvasicek.numerics.domain import DomainError, as_count
 from memvasicek.numerics.parallel import in_order
-from memvasicek.numerics.quantities import QUANTITIES, canonical
+from memvasicek.numerics.pricing.instruments import Instrument
+from memvasicek.numerics.quantities import CERTIFIABLE, Quantity, canonical
 from memvasicek.numerics.reference import balls
+from memvasicek.numerics.reference.cross_check import cross_check
 from memvasicek.numerics.reference.enclosures import enclose
-from memvasicek.numerics.reference.exact import exact_inputs
+from memvasicek.numerics.reference.exact import exact_dates, exact_inputs
+from memvasicek.numerics.reference.instruments.objects import as_quantity
+from memvasicek.numerics.reference.instruments.prices import Valuation
 
 MOST_DIGITS = 10_000
+MOST_INSTRUMENT_DIGITS = 200
 
-# The extra bits of working precision to try in turn, from 64 to 65,536, against cancellation.
-_GUARD_BITS = [64 * 2**n for n in range(11)]
+# An instrument's closed forms find their own precision. These cover what its sums then lose.
+_INSTRUMENT_GUARD_BITS = balls.GUARD_BITS[:6]
 
 
 @dataclass(frozen=True)
@@ -58,26 +62,36 @@ class Reference:
         return self._decimals._asdict()
 
 
-def checked_digits(digits: int) -> int:
-    """The number of digits as an int. One that is out of range is refused."""
-    return as_count("digits", digits, 1, MOST_DIGITS)
+def checked_digits(digits: int, quantity: str | None = None) -> int:
+    """The number of digits as an int. One that is out of range, for this quantity, is refused."""
+    digits = as_count("digits", digits, 1, MOST_DIGITS)
+    if quantity and CERTIFIABLE[quantity].is_instrument and digits > MOST_INSTRUMENT_DIGITS:
+        problem = f"digits must be at most {MOST_INSTRUMENT_DIGITS} for {quantity}, not {digits}"
+        raise DomainError("digits", problem)
+    return digits
 
 
 def reference(
-    quantity: str, digits: int = 30, *, kind: str | None = None, **inputs: object
+    quantity: str | Instrument, digits: int = 30, *, kind: str | None = None, **inputs: object
 ) -> Reference:
     """A quantity to `digits` correct significant digits, with a rigorous enclosure.
 
     Args:
-        quantity: bond_price, zero_yield, forward_rate, option_variance, call, put, bond_option,
-            or one of the paper's functions l, m, A, C, D and v.
-        digits: How many significant digits, from 1 to 10,000.
-        kind: "call" (the default) or "put", for bond_option.
+        quantity: bond_price, zero_yield, forward_rate, option_variance, call, put or bond_option;
+            one of the instruments coupon_bond, coupon_bond_option, cap, floor and swaption; the
+            derivative of any of those in rate, memory, a, b, sigma, p or q, such as
+            d_call_d_sigma; or one of the paper's functions l, m, A, C, D and v. A `Bond`,
+            `BondOption`, `CapFloor` or European `Swaption` stands for its name and its terms.
+        digits: How many significant digits, from 1 to 10,000; for an instrument, to 200.
+        kind: "call" (the default) or "put" for an option on a bond, and "payer" (the default) or
+            "receiver" for a swaption.
         **inputs: The parameters a, b, sigma, p and q, and the arguments of the like-named method
-            of `Model`. l and m take `t`; A, C, D and v take `maturity` and `t`. Times are in years
-            and rates are decimals. `t` and `memory` are 0 by default, and a parameter that has no
-            effect may be left out. A string, Decimal or Fraction is that exact number, and a float
-            is its exact binary value: 0.1 is not "0.1".
+            of `Model`. l and m take `t`; A, C, D and v take `maturity` and `t`. An instrument takes
+            `rate`, `t`, `memory`, those of `coupon`, `strike`, `expiry` and `fixing` that it has,
+            and either `dates` or `maturity`, `start` and `frequency`. Times are in years and rates
+            are decimals. `t` and `memory` are 0 by default, and a parameter that has no effect may
+            be left out. A string, Decimal or Fraction is that exact number, and a float is its
+            exact binary value: 0.1 is not "0.1".
 
     Returns:
         A `Reference`. Prices are for a face value of 1, and yields are continuously compounded.
@@ -85,26 +99,67 @@ def reference(
     Raises:
         ValueError: If the quantity is unknown, or an input is missing, surplus or outside the
             domain.
-        ArithmeticError: If the value cannot be certified.
+        ArithmeticError: If the value cannot be certified, as for a derivative at a kink.
 
     >>> print(reference("l", digits=20, p="0.034", q="0.12", t=1))
     0.91345324836352259441
     """
+    if isinstance(quantity, Instrument):
+        quantity, terms = as_quantity(quantity)
+        if repeated := sorted(terms.keys() & inputs.keys()):
+            raise DomainError(repeated[0], f"the instrument has its own {repeated[0]}")
+        inputs |= terms
     name = canonical(quantity, kind)
-    digits = checked_digits(digits)
-    exact = exact_inputs(name, inputs)
-    rationals = {key: fmpq(x.numerator, x.denominator) for key, x in exact.items()}
+    record, digits = CERTIFIABLE[name], checked_digits(digits, name)
+    dates = exact_dates(inputs.pop("dates")) if "dates" in inputs else []
+    exact = exact_inputs(name, inputs, dates)
+    if record.is_instrument:
+        return _of_instrument(record, exact, dates, digits)
+    return _of_closed_form(record, exact, digits)
+
+
+def _of_closed_form(record: Quantity, exact: Mapping[str, Fraction], digits: int) -> Reference:
+    rationals = {name: balls.rational(x) for name, x in exact.items()}
+    return _settled(
+        record.name,
+        digits,
+        balls.GUARD_BITS,
+        lambda _: enclose(record.base, rationals, record.direction),
+        partial(cross_check, record.base, exact, record.direction),
+    )
+
+
+def _of_instrument(
+    record: Quantity, exact: Mapping[str, Fraction], dates: Sequence[Fraction], digits: int
+) -> Reference:
+    valuation = Valuation(record, exact, dates)
+    return _settled(
+        record.name, digits, _INSTRUMENT_GUARD_BITS, valuation.enclose, valuation.cross_check
+    )
+
+
+def _settled(
+    name: str,
+    digits: int,
+    guards: Sequence[int],
+    enclosure: Callable[[int], arb],
+    check: Callable[[arb, int], None],
+) -> Reference:
+    """Raise the working precision until a ball settles every digit, and have that ball checked.
+
+    `enclosure` is told how many bits to aim at, and `check` how many to confirm.
+    """
     bits = math.ceil(digits * math.log2(10)) + 16
-    for guard in _GUARD_BITS:
+    needed = max(bits, 64)  # for the digits, and for conversion to a double
+    for guard in guards:
         with balls.precision(max(bits, 53) + guard):
-            ball = enclose(name, rationals)
-            # It must be narrow enough for the digits, and for conversion to a double.
-            is_narrow = ball.is_zero() or ball.rel_accuracy_bits() >= max(bits, 64)
+            ball = enclosure(needed + guard // 4)
+            is_narrow = ball.is_zero() or ball.rel_accuracy_bits() >= needed
             if is_narrow and (decimals := balls.rounded(ball, digits)):
-                _cross_check(name, exact, ball, bits)
+                check(ball, bits)
                 value, lower, upper = map(balls.to_mpf, (ball, ball.lower(), ball.upper()))
                 return Reference(value, lower, upper, digits, decimals)
-    raise ArithmeticError(f"{name} loses more than {_GUARD_BITS[-1]} bits to cancellation here")
+    raise ArithmeticError(f"{name} loses more than {guards[-1]} bits to cancellation here")
 
 
 def reference_many(
@@ -131,16 +186,3 @@ def reference_many(
 
 def _reference_at(digits: int, point: Mapping[str, Any]) -> Reference:
     return reference(**{"digits": digits, **point})
-
-
-def _cross_check(name: str, exact: Mapping[str, Fraction], ball: arb, bits: int) -> None:
-    """Refuse a ball that the mpmath evaluator, with other formulas and arithmetic, contradicts."""
-    record = QUANTITIES[name]
-    kind = {"kind": record.kind} if record.kind else {}
-    function = getattr(mpmath_evaluator, record.routine)
-    second = function(**exact, **kind, prec=bits, guess=balls.to_mpf(ball))
-    if not second and abs(ball) < arb(2) ** -1500:
-        return  # mpmath cannot tell so small a remainder of cancellation from zero
-    last_two_bits = arb(1, arb(2) ** (2 - bits))
-    if not ball.overlaps(balls.from_mpf(second) * last_two_bits):
-        raise ArithmeticError(f"{name} is not certified: Arb gives {ball.str(20)}, mpmath {second}")

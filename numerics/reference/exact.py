@@ -3,13 +3,16 @@
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers
-from memvasicek.numerics.quantities import OPTIONAL, QUANTITIES
+from memvasicek.numerics.pricing.instruments import MOST_DATES
+from memvasicek.numerics.quantities import CERTIFIABLE, Quantity
+from memvasicek.numerics.reference.instruments import schedules
 from memvasicek.numerics.spellings import in_our_terms
 
 MOST_CHARACTERS = 1200
@@ -37,25 +40,74 @@ def exact(name: str, value: object) -> Fraction:
     return number
 
 
-def exact_inputs(quantity: str, given: Mapping[str, object]) -> dict[str, Fraction]:
-    """The five parameters and the quantity's arguments, in order, exact and checked."""
-    record = QUANTITIES[quantity]
+def exact_dates(value: Any) -> list[Fraction]:
+    """The argument `dates`: a time, a list of rising times, or those as text with commas."""
+    if isinstance(value, str):
+        value = value.split(",")
+    listed = list(islice(value, MOST_DATES + 1)) if isinstance(value, Iterable) else [value]
+    if not 1 <= len(listed) <= MOST_DATES:
+        raise DomainError("dates", f"dates must be a list of 1 to {MOST_DATES} times")
+    dates = [exact("dates", each) for each in listed]
+    for index in range(1, len(dates)):
+        if dates[index] <= dates[index - 1]:
+            problem = f"dates = {listed[index]!s:.60} at index {index}: times must rise"
+            raise DomainError("dates", problem)
+    return dates
+
+
+def exact_inputs(
+    quantity: str, given: Mapping[str, object], dates: Sequence[Fraction] = ()
+) -> dict[str, Fraction]:
+    """The five parameters and the quantity's arguments, in order, exact and checked.
+
+    `dates` are an instrument's schedule, if it is listed. `fixing` is there only if it is given.
+    """
+    record = CERTIFIABLE[quantity]
     names = (*PARAMETERS, *record.arguments)
-    needed = (*record.parameters, *record.arguments)
-    given = in_our_terms(given, needed, exact)
+    given = in_our_terms(given, (*record.parameters, *record.arguments), exact)
+    if dates:
+        given = _with_dates(record, given, dates)
     for name in given:
         if name not in names:
             raise DomainError(name, f"{quantity} takes no {name}; it takes {', '.join(names)}")
-    missing = [name for name in needed if name not in (*given, *OPTIONAL)]
-    if missing:
+    if missing := [name for name in record.needed if name not in given]:
         raise DomainError(missing[0], f"{quantity} needs a value for {', '.join(missing)}")
     values = {name: exact(name, value) for name, value in given.items()}
     # A parameter that was left out has no effect, so any admissible value will do.
     if "q" not in values:
         values["q"] = 1 + abs(values.get("p", Fraction(0)))
-    values = {name: values.get(name, Fraction(0)) for name in names}
-    check_numbers(values, {name: f"{given.get(name, 0)!s:.60}" for name in names})
+    if record.is_instrument:
+        values.setdefault("frequency", Fraction(1))
+        if "expiry" in values and record.base not in schedules.BONDS:
+            values.setdefault("start", values["expiry"])
+    kept = [name for name in names if name != "fixing" or name in values]
+    values = {name: values.get(name, Fraction(0)) for name in kept}
+
+    # An instrument has its own rules for its dates and its strike.
+    ruled = (*PARAMETERS, "t") if record.is_instrument else names
+    shown = {name: f"{given.get(name, 0)!s:.60}" for name in ruled}
+    check_numbers({name: values[name] for name in ruled}, shown)
+    if record.is_instrument:
+        schedules.position(record.base, values, dates)
     return values
+
+
+def _with_dates(
+    record: Quantity, given: Mapping[str, object], dates: Sequence[Fraction]
+) -> dict[str, object]:
+    """The inputs, with those that a listed schedule settles."""
+    if not record.is_instrument:
+        raise DomainError("dates", f"{record.name} takes no dates")
+    settled = {"maturity": dates[-1], "frequency": 1}  # the frequency has no effect
+    if record.base not in schedules.BONDS:
+        if len(dates) < 2:
+            raise DomainError("dates", "dates must give the first period's start, and its end")
+        settled["start"] = dates[0]
+    for name in settled:
+        if name in given:
+            raise DomainError(name, f"dates is the whole schedule: leave out {name}")
+    first_exercise = {"expiry": dates[0]} if record.base.endswith("swaption") else {}
+    return {**first_exercise, **given, **settled}
 
 
 def double(name: str, text: str) -> float:

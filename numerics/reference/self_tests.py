@@ -7,13 +7,11 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from memvasicek.numerics.domain import PARAMETERS, side_of
-from memvasicek.numerics.quantities import GRADIENT_TOLERANCE, PUBLIC
+from memvasicek.numerics.quantities import DIRECTIONS, GRADIENT_TOLERANCE, PUBLIC
 from memvasicek.numerics.reference import balls
 from memvasicek.numerics.reference.bounds import allowed_error
 from memvasicek.numerics.reference.certified import reference
 from memvasicek.numerics.reference.regimes import standard_points
-
-DIRECTIONS = ("rate", "memory", *PARAMETERS)
 
 _DIGITS = 40  # of an expected result
 _STEP = Fraction(1, 2**200)  # so short that a difference quotient has that many right

@@ -8,7 +8,7 @@ import sympy as sp
 from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.source import indented, listed
 from memvasicek.codegen.printing.syntax import Syntax
-from memvasicek.derivations.black import option_price
+from memvasicek.derivations.black import Phi, log_bond, log_discount, option_price, spread
 from memvasicek.derivations.closed_forms import Branch
 from memvasicek.derivations.functions import DERIVED, Derived, Pi
 from memvasicek.derivations.symbols import PARAMETERS, b
@@ -20,14 +20,28 @@ _SYNTAX = Syntax(
         "fraction": "fmpq({}, {})",
         "exp": "exp({})",
         "log": "arb({}).log()",
-        "Phi": "_normal_cdf({})",
+        "Phi": "normal_cdf({})",
+        "phi": "normal_density({})",
     }
 )
 
 
-def _body(form: sp.Expr) -> list[str]:
-    shared, (value,) = sp.cse(form, sp.numbered_symbols("c"))
-    return [*(f"{name} = {_SYNTAX(f)}" for name, f in shared), f"return {_SYNTAX(value)}"]
+def _body(*forms: sp.Expr) -> list[str]:
+    shared, values = sp.cse(forms, sp.numbered_symbols("c"))
+    results = listed(map(_SYNTAX, values))
+    return [*(f"{name} = {_SYNTAX(f)}" for name, f in shared), f"return {results}"]
+
+
+def _black_slope(argument: sp.Symbol) -> sp.Expr:
+    """A derivative of Black's formula, by the chain rule through each Phi, whose slope is phi."""
+    price = option_price()
+    names = {cdf: sp.Dummy() for cdf in sorted(price.atoms(Phi), key=str)}
+    plain = price.xreplace(names)
+    slope = plain.diff(argument)
+    for cdf, name in names.items():
+        (z,) = cdf.args
+        slope += plain.diff(name) * sp.Function("phi")(z) * z.diff(argument)
+    return slope.xreplace({name: cdf for cdf, name in names.items()})
 
 
 def _function(function: Derived) -> dict[str, object]:
@@ -46,4 +60,6 @@ def _function(function: Derived) -> dict[str, object]:
 def module() -> str:
     """The source of the module."""
     functions = [_function(function) for function in DERIVED if function is not Pi]
-    return source.render("arb", "arb.py.j2", functions=functions, black=_body(option_price()))
+    black = _body(option_price())
+    slopes = _body(*map(_black_slope, (log_bond, log_discount, spread)))
+    return source.render("arb", "arb.py.j2", functions=functions, black=black, slopes=slopes)

@@ -2,7 +2,8 @@
 """The closed forms, for exact rational arguments.
 
 The arguments choose the branch exactly, and arithmetic on them stays exact. Only `exp` leaves
-the rationals. If it returns Arb balls, the result is a rigorous enclosure.
+the rationals. If it returns Arb balls, the result is a rigorous enclosure. One argument
+may be a series with rational coefficients, if `exp` takes those.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,13 @@ from typing import Any
 from flint import arb, fmpq
 
 
-def _normal_cdf(z: arb) -> arb:
+def normal_density(z: arb) -> arb:
+    """The standard normal density."""
+    return (-z * z / 2).exp() / (2 * arb.pi()).sqrt()
+
+
+def normal_cdf(z: arb) -> arb:
+    """The standard normal distribution function."""
     if abs(z) > 1000:  # further out, Arb's erfc gives no digits at any precision
         tail = (z * z / 2).gamma_upper(arb(0.5)) / (2 * arb.pi().sqrt())
         return tail if z < 0 else 1 - tail
@@ -25,7 +32,29 @@ def black(log_bond: arb, log_discount: arb, strike: fmpq, spread: arb, side: int
     c1 = 1 / spread
     c2 = c1 * log_discount
     c3 = c1 * arb(strike).log()
-    return side * (_normal_cdf(side * (c0 + c1 * log_bond - c2 - c3)) * exp(log_bond) - strike * _normal_cdf(side * (c1 * log_bond - c0 - c2 - c3)) * exp(log_discount))
+    return side * (normal_cdf(side * (c0 + c1 * log_bond - c2 - c3)) * exp(log_bond) - strike * normal_cdf(side * (c1 * log_bond - c0 - c2 - c3)) * exp(log_discount))
+
+
+def black_slopes(log_bond: arb, log_discount: arb, strike: fmpq, spread: arb, side: int) -> Any:
+    """The derivatives of `black` in log_bond, log_discount and spread."""
+    exp = arb.exp
+    c0 = exp(log_bond)
+    c1 = spread / 2
+    c2 = 1 / spread
+    c3 = c2 * log_discount
+    c4 = arb(strike).log()
+    c5 = c2 * c4
+    c6 = side * (c1 + c2 * log_bond - c3 - c5)
+    c7 = side * side
+    c8 = c2 * c7
+    c9 = normal_density(c6)
+    c10 = side * (c2 * log_bond - c1 - c3 - c5)
+    c11 = strike * exp(log_discount)
+    c12 = c11 * normal_density(c10)
+    c13 = c0 * c8 * c9 - c12 * c8
+    c14 = 1 / (spread * spread)
+    c15 = c14 * log_bond
+    return c0 * side * normal_cdf(c6) + c13, -c11 * side * normal_cdf(c10) - c13, c0 * c7 * c9 * (c14 * c4 + c14 * log_discount + fmpq(1, 2) - c15) - c12 * c7 * (c14 * c4 + c14 * log_discount - c15 + fmpq(-1, 2))
 
 
 def l(a: fmpq, b: fmpq, sigma: fmpq, p: fmpq, q: fmpq, t: fmpq, exp: Callable[[fmpq], Any]) -> Any:

@@ -7,12 +7,14 @@ uncovers a remainder, such as exp(-100000), that larger terms had hidden.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from flint import arb, fmpq
 
 _Sum = dict[fmpq, fmpq]  # exponent to non-zero coefficient
+_Factor = tuple[tuple[fmpq, fmpq], ...]  # a sum's items, in order
 
 
 def _collected(terms: Iterable[tuple[fmpq, fmpq]]) -> _Sum:
@@ -31,34 +33,39 @@ def _enclosure(f: _Sum) -> arb:
     return sum((coefficient * arb(exponent).exp() for exponent, coefficient in f.items()), arb(0))
 
 
-_ONE = {fmpq(0): fmpq(1)}
+def _multiplied(f: _Sum, factors: Counter[_Factor]) -> _Sum:
+    for factor in factors.elements():
+        f = _times(f, dict(factor))
+    return f
 
 
 @dataclass(frozen=True)
 class Quotient:
-    """One sum divided by another. It has the arithmetic that the closed forms use."""
+    """A sum divided by a product of sums. It has the arithmetic that the closed forms use."""
 
     numerator: _Sum
-    denominator: _Sum
+    denominator: Counter[_Factor]  # in factors, or it would grow with every addition
 
     def ball(self) -> arb:
         """An enclosure at the working precision. It is exactly 0 if the quotient is."""
         if not self.numerator:
             return arb(0)
-        return _enclosure(self.numerator) / _enclosure(self.denominator)
+        ball = _enclosure(self.numerator)
+        for factor in self.denominator.elements():
+            ball /= _enclosure(dict(factor))
+        return ball
 
     def __add__(self, other: _Operand) -> Quotient:
         other = lifted(other)
-        first = _times(self.numerator, other.denominator)
-        second = _times(other.numerator, self.denominator)
-        numerator = _collected([*first.items(), *second.items()])
-        return Quotient(numerator, _times(self.denominator, other.denominator))
+        common = self.denominator | other.denominator
+        first = _multiplied(self.numerator, common - self.denominator)
+        second = _multiplied(other.numerator, common - other.denominator)
+        return Quotient(_collected([*first.items(), *second.items()]), common)
 
     def __mul__(self, other: _Operand) -> Quotient:
         other = lifted(other)
-        return Quotient(
-            _times(self.numerator, other.numerator), _times(self.denominator, other.denominator)
-        )
+        numerator = _times(self.numerator, other.numerator)
+        return Quotient(numerator, self.denominator + other.denominator)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -73,7 +80,8 @@ class Quotient:
         return -self + other
 
     def __rtruediv__(self, other: _Operand) -> Quotient:
-        return Quotient(self.denominator, self.numerator) * other
+        numerator = _multiplied(lifted(1).numerator, self.denominator)
+        return Quotient(numerator, Counter([tuple(sorted(self.numerator.items()))])) * other
 
     def __truediv__(self, other: _Operand) -> Quotient:
         return self * (1 / lifted(other))
@@ -87,9 +95,9 @@ _Operand = Quotient | fmpq | int
 
 def lifted(x: _Operand) -> Quotient:
     """The operand as a quotient, if it is not one already."""
-    return x if isinstance(x, Quotient) else Quotient(_collected([(fmpq(0), fmpq(x))]), _ONE)
+    return x if isinstance(x, Quotient) else Quotient(_collected([(fmpq(0), fmpq(x))]), Counter())
 
 
 def exp(exponent: fmpq) -> Quotient:
     """exp(exponent), exactly."""
-    return Quotient({exponent: fmpq(1)}, _ONE)
+    return Quotient({exponent: fmpq(1)}, Counter())

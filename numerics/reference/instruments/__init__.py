@@ -1,0 +1,1 @@
+"""Certified prices and sensitivities of coupon bonds, caps, floors and European options."""
