@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 
 class Numeral(str):
-    """A cell that its file stores as a number. It is in Python's notation, whatever the locale."""
+    """A cell that its file stores as a number. It is in Python's notation, whatever the locale.
+
+    It ends in % if the file shows it as a percentage.
+    """
 
 
 _SHAPE = re.compile(
@@ -26,7 +29,8 @@ _ACCOUNTING_NEGATIVE = re.compile(r"\((.*)\)|(.*[0-9])-")  # (1.5) or 1.5-
 
 def _parts(cell: str) -> re.Match[str] | None:
     """The sign, digits, exponent and percent sign of a cell that has the shape of a number."""
-    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
+    # Normalizing a long run of accents takes quadratic time.
+    text = cell if cell.isascii() or len(cell) > 100 else unicodedata.normalize("NFKC", cell)
     text = text.replace("−", "-").replace("–", "-").replace("’", "'").lstrip("'")
     if formula := _TEXT_FORMULA.fullmatch(text):
         text = formula[1]
@@ -44,6 +48,12 @@ def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
     parts = _parts(cell)
     return bool(parts and _possible_marks(parts["digits"]))
+
+
+def _hundredth(text: str) -> str:
+    """A decimal with its point moved two places. Dividing would round to Decimal's precision."""
+    sign, digits, exponent = Decimal(text).as_tuple()
+    return str(Decimal((sign, digits, int(exponent) - 2)))
 
 
 class NumberStyle(NamedTuple):
@@ -72,7 +82,7 @@ class NumberStyle(NamedTuple):
         It stays text, so that no digit is lost. 2.5% gives 0.025.
         """
         if isinstance(cell, Numeral):
-            return str(cell)
+            return _hundredth(cell[:-1]) if cell.endswith("%") else str(cell)
         parts = _parts(cell)
         mark = self._decimal_mark(cell, parts["digits"]) if parts else None
         if not parts or not mark:
@@ -83,10 +93,7 @@ class NumberStyle(NamedTuple):
             text += f".{fraction}"
         if parts["exponent"]:
             text += f"e{parts['exponent']}"
-        if parts["percent"]:  # dividing by 100 would round to Decimal's precision
-            sign, digits, exponent = Decimal(text).as_tuple()
-            return str(Decimal((sign, digits, int(exponent) - 2)))
-        return text
+        return _hundredth(text) if parts["percent"] else text
 
     def _decimal_mark(self, cell: str, digits: str) -> str | None:
         """The cell's decimal mark: by its own digits if they tell, and otherwise the sheet's."""

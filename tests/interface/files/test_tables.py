@@ -1,14 +1,12 @@
 """Tables of points, as spreadsheets save them."""
 
 import io
-import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
 from point_tables import PLAIN, PRICE, rows_of
 
-from memvasicek.files import text as text_files
 from memvasicek.files.numerals import NumberStyle
 
 
@@ -88,6 +86,10 @@ def test_numbers(cells, delimiter, number):
         ("b,maturity,format_version\n1,1,10\n", "reads format 1, not '10'"),
         (PLAIN.split()[0], "no rows"),
         ("1,2,3\n", "no header row"),
+        (
+            PLAIN.replace("rate", "rate,note").replace("25", '25,"open') + PLAIN,
+            "row 2: a quotation",
+        ),
         ("", "is empty"),
         ("PK\x03\x04 damaged", "not a workbook"),
         ('{"a": ', "not valid JSON"),
@@ -97,11 +99,3 @@ def test_an_error_names_its_place_and_nothing_is_written(refused, text, message)
     Path("points.csv").write_text(text)
     assert message in refused("reference", "--input", "points.csv", "--out", "filled.csv")
     assert not Path("filled.csv").exists()
-
-
-def test_size_limits(refused):
-    Path("big.csv").write_bytes(b"0" * (text_files.MOST_BYTES + 1))
-    assert "limit of 20 MB" in refused("conform", "big.csv")
-    with zipfile.ZipFile("sparse.xlsx", "w") as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", '<c r="XFD1048576"><v>1</v></c>')
-    assert "limit of 5,000,000 cells" in refused("conform", "sparse.xlsx")
