@@ -1,5 +1,6 @@
 """``memvasicek check``."""
 
+import io
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,14 +22,14 @@ def _read(path: Path, encoding: str | None) -> dict[str, str]:
     content, notes = decode(read_bytes(path), path, encoding)
     for note in notes:
         output.note(note)
-    lines = enumerate(content.split("\n"), start=1)
-    found = {
-        f"{path}, line {n}: ": text for n, line in lines if (text := line.partition("#")[0].strip())
-    }
-    if not 0 < len(found) <= _MOST_IDENTITIES:
-        raise ValueError(
-            f"{path} has {len(found)} identities; it must have 1 to {_MOST_IDENTITIES}"
-        )
+    found = {}
+    for number, line in enumerate(io.StringIO(content), start=1):
+        if text := line.partition("#")[0].strip():
+            found[f"{path}, line {number}: "] = text
+            if len(found) > _MOST_IDENTITIES:
+                raise ValueError(f"{path} has more than the limit of {_MOST_IDENTITIES} identities")
+    if not found:
+        raise ValueError(f"{path} has no identities")
     return found
 
 

@@ -35,7 +35,7 @@ _ROWS_TO_SEARCH = 50  # for the header
 
 def _column_name(heading: str) -> str | None:
     """The column that a heading such as "Short rate" or "maturity (years)" means, if any."""
-    letters = _DECORATION.sub("", unicodedata.normalize("NFKC", heading).lower())
+    letters = _DECORATION.sub("", unicodedata.normalize("NFKC", heading[:100]).lower())
     return _BY_LETTERS.get(letters)
 
 

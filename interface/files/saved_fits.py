@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from memvasicek.files.dates import iso_date, nearest_dates
+from memvasicek.files.text import read_bytes
 from memvasicek.files.whole_files import write_text
 from memvasicek.numerics.domain import as_number
 from memvasicek.numerics.fitting.quotes import CONVENTIONS
@@ -16,6 +17,9 @@ from memvasicek.numerics.fitting.result import BaseFit
 
 FORMAT_VERSION = 1
 _MOST_SAVED_BYTES = 200_000_000
+# More than that many bytes hold as we write them. Denser JSON would take many gigabytes to parse.
+_MOST_VALUES = 20_000_000
+_MOST_CONTAINERS = 3_000_000
 
 
 def _solution(fit: BaseFit) -> dict[str, Any]:
@@ -65,10 +69,12 @@ def load(path: str | PathLike[str], date: str | datetime.date | None) -> BaseFit
 
 def _read_all(path: Path) -> list[BaseFit]:
     """Every fit in a file. There is at least one."""
-    with path.open("rb") as file:
-        data = file.read(_MOST_SAVED_BYTES + 1)
-    if len(data) > _MOST_SAVED_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {_MOST_SAVED_BYTES // 10**6} MB")
+    data = read_bytes(path, _MOST_SAVED_BYTES)
+    if data.count(b",") > _MOST_VALUES or data.count(b"[") + data.count(b"{") > _MOST_CONTAINERS:
+        raise ValueError(
+            f"{path} has more than the limit of {_MOST_VALUES:,} values, "
+            f"or of {_MOST_CONTAINERS:,} lists and objects"
+        )
     try:
         saved = json.loads(data)
         if saved["format_version"] != FORMAT_VERSION:

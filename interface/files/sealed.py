@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from memvasicek.files.text import MOST_BYTES
 from memvasicek.files.whole_files import write_files
 
 
@@ -20,7 +21,9 @@ def _sealed(text: str) -> str:
 
 def _has_unbroken_seal(path: Path) -> bool:
     """Whether the file ends in a checksum that matches the rest of it."""
-    text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+    if not path.is_file() or path.stat().st_size > MOST_BYTES:  # far more than we ever generate
+        return False
+    text = path.read_text(encoding="utf-8", errors="replace")
     parts = re.fullmatch(r"(.*)\n\S+ memvasicek checksum: (\w+)\n", text, re.DOTALL)
     return parts is not None and parts[2] == _checksum(parts[1])
 
