@@ -150,7 +150,7 @@ def _likely_code_pages(sample: bytes, data: bytes) -> list[str]:
     # Each word is given once, since a header's repeats do not look like any language.
     words = dict.fromkeys(word for word in _LETTERS.findall(sample) if not word.isascii())
     guesses = chardet.detect_all(
-        b" ".join(words), ignore_threshold=True, include_encodings=possible, compat_names=False
+        b" ".join(words), ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False
     )
     scores = {
         name: guess["confidence"] * _CODE_PAGES[name]

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 import traceback
+import warnings
 from collections import Counter
 from contextlib import contextmanager
 from functools import cache
@@ -221,6 +222,7 @@ if __name__ == "__main__":
     seconds = float(sys.argv[1]) if sys.argv[1:] else 200
     seed = int(sys.argv[2]) if sys.argv[2:] else 0
     counts = Counter()
+    warnings.simplefilter("error")  # as under pytest
     with tempfile.TemporaryDirectory() as folder:
         while time.process_time() < seconds:
             found = outcome(seed, Path(folder, "fuzzed"))
