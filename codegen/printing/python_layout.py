@@ -2,9 +2,8 @@
 
 Formatters disagree on how to wrap a long expression, and on what to join again at a greater
 width. So no expression is ever wrapped. A long one is computed in several statements, with the
-same operations in the same order. A signature gets a line for each parameter and a trailing
-comma, which `ruff format` leaves alone at any width. Any other list fills its lines, and is marked
-to be left so: a line for each name would make the gradients half as long again.
+same operations in the same order. A list of arguments or results fills its lines, and is marked to
+be left so: a line for each name would make the file half as long again.
 """
 
 import ast
@@ -33,6 +32,11 @@ def fitted(source: str) -> str:
         margin = line.removesuffix(statement)
         lines += [margin + part for part in _fit(statement, WIDTH - len(margin))]
     return "\n".join(lines) + "\n"
+
+
+def room(depth: int) -> int:
+    """The columns that are left for a statement which is indented so many times."""
+    return WIDTH - depth * _INDENT
 
 
 def docstring(text: str) -> list[str]:
@@ -65,7 +69,7 @@ def _fit(statement: str, room: int) -> list[str]:
         return [statement]
     if signature := re.fullmatch(r"(def \w+\()(.*)(\).*:)", statement):
         head, parameters, tail = signature.groups()
-        return [head, *indented(f"{each}," for each in parameters.split(", ")), tail]
+        return _filled(head, parameters.split(", "), tail, room)
     match ast.parse(statement).body:
         case [ast.Return(value=ast.BinOp() as value)]:
             return [*_fit(f"result = {text_of(value)}", room), "return result"]
@@ -85,21 +89,40 @@ def _fit(statement: str, room: int) -> list[str]:
 
 
 def _filled(head: str, items: Sequence[str], tail: str, room: int) -> list[str]:
-    """A list in brackets, with as many items on a line as fit."""
-    lines = [f"{items[0]},"]
-    for item in items[1:]:
-        if len(f"{lines[-1]} {item},") <= room - _INDENT:
-            lines[-1] += f" {item},"
+    """A list in brackets, lined up after the first bracket unless that takes more lines."""
+    words = [f"{item}," for item in items]
+    hanging = [head, *indented(_lines_of(words, room - _INDENT)), tail + _KEEP]
+    first, *rest = _lines_of([*words[:-1], items[-1] + tail + _KEEP], room - len(head))
+    lined_up = [head + first, *(" " * len(head) + line for line in rest)]
+    is_better = len(lined_up) < len(hanging) and max(map(len, lined_up)) <= room
+    return lined_up if is_better else hanging
+
+
+def _lines_of(words: Sequence[str], room: int) -> list[str]:
+    """The words, with as many on a line as fit. A word may have spaces in it."""
+    lines = [words[0]]
+    for word in words[1:]:
+        if len(f"{lines[-1]} {word}") <= room:
+            lines[-1] += f" {word}"
         else:
-            lines.append(f"{item},")
-    return [head, *indented(lines), tail + _KEEP]
+            lines.append(word)
+    return lines
 
 
 def _fit_operation(name: str, value: ast.BinOp, room: int) -> list[str]:
     """name = left * right, as name = left and then name *= right."""
+    if any(isinstance(each, ast.Name) and each.id == name for each in ast.walk(value)):
+        raise ValueError(f"this line cannot be made to fit, as it reads {name}: {text_of(value)}")
+    is_right_longer = len(text_of(value.right)) > len(text_of(value.left))
+    if is_right_longer and isinstance(value.op, ast.Add | ast.Mult):  # which round alike either way
+        value = ast.BinOp(value.right, value.op, value.left)
     if isinstance(value.left, ast.BinOp):  # a new value, so no other name's array is changed
-        update = ast.AugAssign(ast.Name(name), value.op, value.right)
-        return [*_fit(f"{name} = {text_of(value.left)}", room), *_fit(text_of(update), room)]
+        start, rest = _split(name, value, room)
+        if start is value.left:
+            second = text_of(ast.AugAssign(ast.Name(name), value.op, value.right))
+        else:
+            second = f"{name} = {text_of(rest)}"
+        return [*_fit(f"{name} = {text_of(start)}", room), *_fit(second, room)]
     if len(text_of(value.left)) > len(text_of(value.right)):
         part = f"{name}_left"
         named, rest = value.left, ast.BinOp(ast.Name(part), value.op, value.right)
@@ -107,6 +130,27 @@ def _fit_operation(name: str, value: ast.BinOp, room: int) -> list[str]:
         part = f"{name}_right"
         named, rest = value.right, ast.BinOp(value.left, value.op, ast.Name(part))
     return [*_fit(f"{part} = {text_of(named)}", room), *_fit(f"{name} = {text_of(rest)}", room)]
+
+
+def _split(name: str, value: ast.BinOp, room: int) -> tuple[ast.expr, ast.BinOp]:
+    """The start of a chain of operations, and the rest with `name` in place of that start.
+
+    The rest takes operations from the end until the start fits, or the rest is full.
+    """
+    links = [value]
+
+    def fits(f: ast.expr) -> bool:
+        return len(f"{name} = {text_of(f)}") <= room
+
+    def joined(links: Sequence[ast.BinOp]) -> ast.BinOp:
+        last, *earlier = links
+        return ast.BinOp(joined(earlier) if earlier else ast.Name(name), last.op, last.right)
+
+    while isinstance(start := links[-1].left, ast.BinOp) and isinstance(start.left, ast.BinOp):
+        if fits(start) or not fits(joined([*links, start])):
+            break
+        links.append(start)
+    return start, joined(links)
 
 
 def _fit_list(start: str, value: ast.expr, stem: str, room: int) -> list[str]:

@@ -36,11 +36,10 @@ def packed(items: Sequence[object]) -> str:
     return f"({items[0]},)" if len(items) == 1 else f"({listed(items)})"
 
 
-def _group_of(step: Step) -> object:
-    """What a step has in common with the neighbours with which it can be printed."""
-    if isinstance(step, Series) and source.constant_coefficients(step) is None:
-        return step.variable
-    return step.routine if isinstance(step, Call) else step
+def definition(name: str, parameters: Iterable[object], summary: str, body: Iterable[str]) -> str:
+    """The text of a private function."""
+    lines = [*python_layout.docstring(summary), *body]
+    return "\n".join([f"def _{name}({listed(parameters)}):", *indented(lines)])
 
 
 class PythonPrinter(ABC):
@@ -52,6 +51,10 @@ class PythonPrinter(ABC):
     @abstractmethod
     def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
         """The lines that set the wanted names from one regime or the other."""
+
+    def has_table(self, step: Series) -> bool:
+        """Whether a series' coefficients are written out, and not computed when the file runs."""
+        return source.constant_coefficients(step) is not None
 
     def let(self, step: Let) -> list[str]:
         """The lines of an assignment."""
@@ -88,9 +91,15 @@ class PythonPrinter(ABC):
         steps = pruned(steps, wanted)
         used = wanted.union(*(reads([step]) for step in steps))
         lines = []
-        for _, group in groupby(steps, _group_of):
+        for _, group in groupby(steps, self._group_of):
             lines += self._group(list(group), used)
         return lines
+
+    def _group_of(self, step: Step) -> object:
+        """What a step has in common with the neighbours with which it can be printed."""
+        if isinstance(step, Series) and not self.has_table(step):
+            return step.variable
+        return step.routine if isinstance(step, Call) else step
 
     def _group(self, steps: Sequence[Any], used: set[sp.Symbol]) -> list[str]:
         match step := steps[0]:
@@ -101,7 +110,7 @@ class PythonPrinter(ABC):
             case Regimes():
                 outputs = map(sp.Symbol, source.outputs(step))
                 return self.regimes(step, [name for name in outputs if name in used])
-            case Series() if source.constant_coefficients(step) is None:
+            case Series() if not self.has_table(step):
                 return self.series(steps)
             case _:
                 return self.polynomial(step)
@@ -116,9 +125,10 @@ class PythonPrinter(ABC):
     def function(self, routine: Routine) -> str:
         """The private function that computes a routine."""
         summary = f"{routine.summary} At most {source.operations(routine.steps)} operations."
-        lines = [*python_layout.docstring(summary), *self.body(routine.steps, [*routine.results])]
-        head = f"def _{routine.name}({listed(routine.arguments)}):"
-        return "\n".join([head, *indented(lines)])
+        if len(python_layout.docstring(summary)) > len(python_layout.docstring(routine.summary)):
+            summary = routine.summary  # the count is not worth a line
+        body = self.body(routine.steps, [*routine.results])
+        return definition(routine.name, routine.arguments, summary, body)
 
     def module(
         self,
@@ -134,13 +144,15 @@ class PythonPrinter(ABC):
         for routine in routines:
             domain = domains.setdefault(routine.requires, _domain(routine, plain))
             entries.append(_entry(routine, plain) | {"domain": domain["name"]})
+        functions = [self.function(routine) for routine in callees]
+        tables = source.tables(callees).items()
         text = source.render(
             target,
             f"{target}.py.j2",
             entries=entries,
             domains=domains.values(),
-            functions=[self.function(routine) for routine in callees],
-            tables=source.tables(callees),
+            functions=functions,
+            tables={name: x for name, x in tables if any(f"_{name}" in f for f in functions)},
             refilled=python_layout.refilled,
             **context,
         )

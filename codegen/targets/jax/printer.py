@@ -1,13 +1,13 @@
 """The JAX evaluator. Its derivatives are JAX's own, taken forwards through the stable forms."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
 from memvasicek.codegen.offered import VALUES
 from memvasicek.codegen.printing import python_source, source
-from memvasicek.codegen.printing.python_arrays import RETURN_THE_MODEL, ArrayPrinter, divides
+from memvasicek.codegen.printing.python_arrays import ArrayPrinter, divides
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.targets.jax import TARGET
@@ -39,24 +39,6 @@ _FORMATS = {
     "nonnegative": "_nonnegative({})",
     "field": "model.{}",
 }
-
-
-def _renamed(step: Step, names: Mapping[sp.Symbol, sp.Symbol]) -> Step:
-    """The step with other names for some variables."""
-
-    def each(expressions: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
-        return tuple(f.xreplace(names) for f in expressions)
-
-    match step:
-        case Let():
-            return Let(*each([step.target, step.value]))
-        case Call():
-            return Call(each(step.targets), step.routine, each(step.arguments))
-        case Regimes():
-            near, far = (tuple(_renamed(x, names) for x in xs) for xs in (step.near, step.far))
-            return Regimes(step.z.xreplace(names), step.reach, near, far)
-        case _:
-            return replace(step, target=step.target.xreplace(names))
 
 
 def _in_plain_rates(steps: Sequence[Step], routine: Routine) -> tuple[Step, ...]:
@@ -95,11 +77,11 @@ class _JaxPrinter(ArrayPrinter):
     is_direct = False  # whether the routine being printed is a direct form or the preparation
     fenced: Collection[Step] = ()
 
-    def preparing(self, forms: Collection[DirectForm]) -> tuple[str, list[str]]:
+    def preparing(self, forms: Collection[DirectForm]) -> tuple[list[str], list[str]]:
         """XLA drops the steps that a form does not need."""
         self.is_direct, self.fenced = True, _steps_of_values(forms)
         lines = self.block(self.routine.steps, self.routine.results)
-        return listed(self.routine.arguments), [*lines, RETURN_THE_MODEL]
+        return [], [*lines, "return SimpleNamespace(**locals())"]
 
     def function(self, routine: Routine) -> str:
         self.is_direct = MODEL in routine.arguments
@@ -134,11 +116,9 @@ class _JaxPrinter(ArrayPrinter):
         return [f"{step.target} = _divided({self.syntax(numerator)}, {self.syntax(denominator)})"]
 
     def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
-        near = _in_plain_rates(step.near, self.routine)
-        lines = []
-        for suffix, steps in (("near", near), ("far", step.far)):
-            names = {name: sp.Symbol(f"{name}_{suffix}") for name in wanted}
-            lines += self.block([_renamed(each, names) for each in steps], names.values())
+        lines = self.both_regimes(
+            replace(step, near=_in_plain_rates(step.near, self.routine)), wanted
+        )
         test = f"{step.z} <= {step.reach}"
         return lines + [f"{name} = jnp.where({test}, {name}_near, {name}_far)" for name in wanted]
 

@@ -55,189 +55,75 @@ class Gradient(NamedTuple):
     q: Real
 
 
-def bond_price(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def bond_price(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+               rate: Real, t: Real = 0.0, memory: Real = 0.0, *,
+               prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The price at time t of a zero-coupon bond that pays 1 at maturity."""
     return _settled(_bond_price, _bond_price_domain, **locals())[0]
 
 
-def zero_yield(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+               rate: Real, t: Real = 0.0, memory: Real = 0.0, *,
+               prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The continuously compounded yield from t to maturity; the rate itself at maturity
     = t."""
     return _settled(_zero_yield, _bond_price_domain, **locals())[0]
 
 
-def forward_rate(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+                 rate: Real, t: Real = 0.0, memory: Real = 0.0, *,
+                 prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The instantaneous forward rate at time t for the date `maturity`."""
     return _settled(_forward_rate, _bond_price_domain, **locals())[0]
 
 
-def option_variance(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real,
+                    maturity: Real, t: Real = 0.0, *, prec: int | None = None,
+                    guess: Real = None) -> Real:  # fmt: skip
     """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2."""
     return _settled(_option_variance, _option_variance_domain, **locals())[0]
 
 
-def bond_option(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    strike: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-    kind: str = "call",
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real,
+                maturity: Real, strike: Real, rate: Real, t: Real = 0.0,
+                memory: Real = 0.0, kind: str = "call", *, prec: int | None = None,
+                guess: Real = None) -> Real:  # fmt: skip
     """The price at time t of a European option on the zero-coupon bond."""
     return _settled(_bond_option, _bond_option_domain, **locals())[0]
 
 
-def l(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *,
+      prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The paper's l(t)."""
     return _settled(_l, _l_domain, **locals())[0]
 
 
-def m(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def m(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0, *,
+      prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The paper's m(t)."""
     return _settled(_m, _l_domain, **locals())[0]
 
 
-def A(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def A(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *,
+      prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The paper's A(t, maturity)."""
     return _settled(_A, _bond_price_domain, **locals())[0]
 
 
-def C(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def C(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *,
+      prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The paper's C(t, maturity)."""
     return _settled(_C, _bond_price_domain, **locals())[0]
 
 
-def D(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def D(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *,
+      prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The paper's D(t, maturity)."""
     return _settled(_D, _bond_price_domain, **locals())[0]
 
 
-def v(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    t: Real = 0.0,
-    *,
-    prec: int | None = None,
-    guess: Real = None,
-) -> Real:
+def v(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real, t: Real = 0.0, *,
+      prec: int | None = None, guess: Real = None) -> Real:  # fmt: skip
     """The paper's v(t, maturity)."""
     return _settled(_v, _bond_price_domain, **locals())[0]
 
@@ -410,8 +296,7 @@ def _annuity(x, s):
 
 
 def _filter_variance(p, q, t):
-    """The error variance Pi(t) of the filter behind l(t) = 1 - p Pi(t). At most 50
-    operations."""
+    """The error variance Pi(t) of the filter behind l(t) = 1 - p Pi(t)."""
     k = p + q
     L = _annuity(2 * q, t)
     precision = L * p * p + 2 * k
@@ -484,8 +369,7 @@ def _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory):
 
 
 def _bond_price(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The price at time t of a zero-coupon bond that pays 1 at maturity. At most 431
-    operations."""
+    """The price at time t of a zero-coupon bond that pays 1 at maturity."""
     log_price = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     return _mp.exp(log_price)
 
@@ -520,8 +404,7 @@ def _pair(lo, hi, s):
 
 
 def _forward_rate(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The instantaneous forward rate at time t for the date `maturity`. At most 183
-    operations."""
+    """The instantaneous forward rate at time t for the date `maturity`."""
     k = p + q
     lo = _if_less(b, k, b, k)
     hi = _if_less(b, k, k, b)
@@ -558,8 +441,7 @@ def _square(lo, hi, s):
 
 
 def _option_variance(a, b, sigma, p, q, expiry, maturity, t):
-    """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2. At most
-    487 operations."""
+    """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2."""
     k = p + q
     lo = _if_less(b, k, b, k)
     hi = _if_less(b, k, k, b)
@@ -626,8 +508,7 @@ def _black(log_bond, log_discount, strike, spread, side):
 
 
 def _bond_option(a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory, side):
-    """The price at time t of a European option on the zero-coupon bond. At most 1525
-    operations."""
+    """The price at time t of a European option on the zero-coupon bond."""
     log_bond = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount = _log_bond_price(a, b, sigma, p, q, expiry, rate, t, memory)
     variance = _option_variance(a, b, sigma, p, q, expiry, maturity, t)

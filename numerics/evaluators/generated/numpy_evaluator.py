@@ -4,8 +4,8 @@
 
 Every argument but `kind` is a real number or an array of them, and all broadcast.
 Text, None, dates, durations, booleans and complex numbers raise ValueError. The result
-is NaN wherever an argument is masked or outside the domain. A row's value depends on
-that row's arguments alone.
+is NaN wherever an argument is masked or outside the domain. A row's value does not
+depend on the other rows. Its last bits can change if a parameter is made an array.
 
 The model is that of Inoue, Moriuchi and Nakamura, "A Vasicek-type short rate model with
 memory effect": dr = (a - b r) dt + sigma dZ, where p and q shape the memory of Z, and
@@ -36,8 +36,8 @@ Version 0.1.0. SPDX-License-Identifier: MIT. Copyright (c) 2026 The memvasicek
 developers.
 """
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections import namedtuple
+from functools import cache, lru_cache, reduce
 from math import factorial, isfinite, prod
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
@@ -46,8 +46,12 @@ import numpy as np
 
 Real: TypeAlias = Any  # a number or an array
 
-_BLOCK = 24576  # rows at a time, so that the temporaries stay in the cache
-_LARGE_CHUNK = 30 << 20  # bytes, which are reserved but never touched
+_BLOCK = 32000  # rows at a time, so that the temporaries stay in the cache
+_PER_FACTORIAL = np.array([1 / factorial(n) for n in range(171)])
+_STEADY = ("a", "b", "sigma", "p", "q", "t")  # what a model is prepared from
+
+# `stable` is accurate in the whole domain. `direct` is quick, and bounds its own error.
+_Forms = namedtuple("_Forms", "domain stable direct results", defaults=(None, 1))
 
 
 class Gradient(NamedTuple):
@@ -62,185 +66,83 @@ class Gradient(NamedTuple):
     q: Real
 
 
-def bond_price(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-) -> Real:
+def bond_price(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+               rate: Real, t: Real = 0.0, memory: Real = 0.0) -> Real:  # fmt: skip
     """The price at time t of a zero-coupon bond that pays 1 at maturity."""
     return _evaluate(_BOND_PRICE, **locals())[0]
 
 
-def zero_yield(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-) -> Real:
+def zero_yield(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+               rate: Real, t: Real = 0.0, memory: Real = 0.0) -> Real:  # fmt: skip
     """The continuously compounded yield from t to maturity; the rate itself at maturity
     = t."""
     return _evaluate(_ZERO_YIELD, **locals())[0]
 
 
-def forward_rate(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-) -> Real:
+def forward_rate(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+                 rate: Real, t: Real = 0.0, memory: Real = 0.0) -> Real:  # fmt: skip
     """The instantaneous forward rate at time t for the date `maturity`."""
     return _evaluate(_FORWARD_RATE, **locals())[0]
 
 
-def option_variance(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    t: Real = 0.0,
-) -> Real:
+def option_variance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real,
+                    maturity: Real, t: Real = 0.0) -> Real:  # fmt: skip
     """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2."""
     return _evaluate(_OPTION_VARIANCE, **locals())[0]
 
 
-def bond_option(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    strike: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-    kind: str = "call",
-) -> Real:
+def bond_option(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real,
+                maturity: Real, strike: Real, rate: Real, t: Real = 0.0,
+                memory: Real = 0.0, kind: str = "call") -> Real:  # fmt: skip
     """The price at time t of a European option on the zero-coupon bond."""
     return _evaluate(_BOND_OPTION, **locals())[0]
 
 
-def bond_price_gradient(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-) -> Gradient:
+def bond_price_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+                        rate: Real, t: Real = 0.0,
+                        memory: Real = 0.0) -> Gradient:  # fmt: skip
     """The derivatives of bond_price in the rate, the memory and the parameters."""
     return Gradient(*_evaluate(_BOND_PRICE_GRADIENT, **locals()))
 
 
-def zero_yield_gradient(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-) -> Gradient:
+def zero_yield_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real, maturity: Real,
+                        rate: Real, t: Real = 0.0,
+                        memory: Real = 0.0) -> Gradient:  # fmt: skip
     """The derivatives of zero_yield in the rate, the memory and the parameters."""
     return Gradient(*_evaluate(_ZERO_YIELD_GRADIENT, **locals()))
 
 
-def forward_rate_gradient(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    maturity: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-) -> Gradient:
+def forward_rate_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real,
+                          maturity: Real, rate: Real, t: Real = 0.0,
+                          memory: Real = 0.0) -> Gradient:  # fmt: skip
     """The derivatives of forward_rate in the rate, the memory and the parameters."""
     return Gradient(*_evaluate(_FORWARD_RATE_GRADIENT, **locals()))
 
 
-def option_variance_gradient(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    t: Real = 0.0,
-) -> Gradient:
+def option_variance_gradient(a: Real, b: Real, sigma: Real, p: Real, q: Real,
+                             expiry: Real, maturity: Real,
+                             t: Real = 0.0) -> Gradient:  # fmt: skip
     """The derivatives of option_variance in the rate, the memory and the parameters."""
     return Gradient(*_evaluate(_OPTION_VARIANCE_GRADIENT, **locals()))
 
 
 def bond_option_gradient(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    strike: Real,
-    rate: Real,
-    t: Real = 0.0,
-    memory: Real = 0.0,
-    kind: str = "call",
-) -> Gradient:
+    a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real, maturity: Real,
+    strike: Real, rate: Real, t: Real = 0.0, memory: Real = 0.0, kind: str = "call",
+) -> Gradient:  # fmt: skip
     """The derivatives of bond_option in the rate, the memory and the parameters."""
     return Gradient(*_evaluate(_BOND_OPTION_GRADIENT, **locals()))
 
 
-def option_covariance(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    expiry: Real,
-    maturity: Real,
-    second_maturity: Real,
-    t: Real = 0.0,
-) -> Real:
+def option_covariance(a: Real, b: Real, sigma: Real, p: Real, q: Real, expiry: Real,
+                      maturity: Real, second_maturity: Real,
+                      t: Real = 0.0) -> Real:  # fmt: skip
     """The covariance of the log prices of two bonds at the expiry, seen from t."""
     return _evaluate(_OPTION_COVARIANCE, **locals())[0]
 
 
-def memory_decay(
-    a: Real,
-    b: Real,
-    sigma: Real,
-    p: Real,
-    q: Real,
-    s: Real,
-    t: Real = 0.0,
-) -> Real:
+def memory_decay(a: Real, b: Real, sigma: Real, p: Real, q: Real, s: Real,
+                 t: Real = 0.0) -> Real:  # fmt: skip
     """The share of `memory` at time s that is left at time t, given the short rate's
     path."""
     return _evaluate(_MEMORY_DECAY, **locals())[0]
@@ -251,16 +153,6 @@ def l(a: Real, b: Real, sigma: Real, p: Real, q: Real, t: Real = 0.0) -> Real:
     return _evaluate(_L, **locals())[0]
 
 
-class _Forms(NamedTuple):
-    """The ways to compute a quantity."""
-
-    domain: Callable[..., Any]
-    stable: Callable[..., Any]  # accurate in the whole domain
-    direct: Any = None  # quick, and says in which rows it is accurate enough
-    gate: str = ""  # the prepared model's field that says whether to try `direct`
-    results: int = 1
-
-
 def _evaluate(forms, **given):
     """Each result of a quantity, in the broadcast shape of the arguments."""
     if "kind" in given:
@@ -269,14 +161,22 @@ def _evaluate(forms, **given):
     columns = {key: x for key, x in arguments.items() if x.size != 1}
     shared = {key: np.float64(x.item()) for key, x in arguments.items() if x.size == 1}
     shape = _broadcast_shape(arguments)
-    if prod(shape) > 2 * _BLOCK:
-        # Once it has freed a chunk this large, glibc keeps the temporaries' memory
-        # between blocks. Otherwise it may page that in afresh for each, at half speed.
-        np.empty(_LARGE_CHUNK, np.uint8)
-    out = np.empty((forms.results, prod(shape)))
+    out, blocks = np.empty((forms.results, prod(shape))), _blocks(columns)
+    # Axes count and lengths do not, so that a row has the same value in any array.
+    is_by_row = any(arguments[name].ndim for name in _STEADY if name != "t")
     with np.errstate(all="ignore"):
-        fill = _fill_by_both if forms.direct else _fill_by_stable
-        fill(out, forms, shared, columns)
+        if forms is _BOND_PRICE and not is_by_row and "maturity" in columns:
+            blocks = _left_by_whole_blocks(out[0], blocks, shared)
+        if forms.direct:
+            is_sparing = is_by_row and forms in (_BOND_PRICE, _ZERO_YIELD)
+            attempt = _by_direct_where_it_pays if is_sparing else _by_direct
+            blocks = _left_by_direct(out[0], blocks, attempt, forms, shared)
+        for rows, block in blocks:
+            _keep_freed_memory(out.shape[1] > _BLOCK)
+            x = shared | block
+            is_valid, found = _inside(forms, x), forms.stable(**x)
+            for index, value in enumerate(found if forms.results > 1 else [found]):
+                out[index][rows] = _where(is_valid, value, np.nan)
     return [result.reshape(shape)[()] for result in out]
 
 
@@ -285,78 +185,98 @@ def _blocks(columns):
     if not columns:
         yield slice(0, 1), {}
         return
+    count, flags = len(columns), ["buffered", "external_loop", "zerosize_ok"]
     parts = np.nditer(
-        list(columns.values()),
-        flags=["buffered", "external_loop", "zerosize_ok"],
-        op_flags=[["readonly", "contig", "aligned"]] * len(columns),
-        op_dtypes=[np.float64] * len(columns),
-        casting="same_kind",
-        order="C",
-        buffersize=_BLOCK,
-    )
+        list(columns.values()), flags, [["readonly", "contig", "aligned"]] * count,
+        [np.float64] * count, order="C", casting="same_kind", buffersize=_BLOCK,
+    )  # fmt: skip
     for _ in parts:
         rows = slice(parts.iterindex, parts.iterindex + len(parts[0]))
         yield rows, dict(zip(columns, parts[:], strict=True))
 
 
-def _fill_by_stable(out, forms, shared, columns):
-    for rows, block in _blocks(columns):
-        _store_stable(out, rows, forms, shared | block)
+@cache
+def _keep_freed_memory(is_needed):
+    """Until glibc has freed a large chunk, it pages in each block's arrays afresh."""
+    np.empty(30 << 20 if is_needed else 0, np.uint8)  # reserved, and never touched
 
 
-def _store_stable(out, rows, forms, x):
-    is_valid = _all(*_domain_tests(forms, x))
-    found = forms.stable(**x)
-    for result, value in zip(out, found if len(out) > 1 else [found], strict=True):
-        result[rows] = value if _always(is_valid) else np.where(is_valid, value, np.nan)
+def _left_by_whole_blocks(result, blocks, shared):
+    """Store the blocks of bonds in which no row could be refused. Yield the others."""
+    model = "t" in shared and _open_model(_BOND_PRICE, shared)
+    if not (model and _inside(_BOND_PRICE, shared | {"maturity": model.t})):
+        yield from blocks
+        return
+    row = {name: value for name, value in shared.items() if name not in _STEADY}
+    width = (min(len(result), _BLOCK) + 7) // 8 * 8
+    space = np.empty(7 * width + 7)  # each work array is to start a cache line
+    work = space[-space.ctypes.data % 64 // 8 :][: 7 * width].reshape(7, width)
+    for rows, block in blocks:
+        x, out = row | block, result[rows]
+        sizes = x["maturity"].max() - model.t, np.abs(x["memory"]).max()
+        error, allowed = _direct_bond_price_ceiling(model, *sizes)
+        if error < allowed and x["maturity"].min() >= model.t:
+            _direct_bond_price_into(model, out, list(work[:, : len(out)]), **x)
+            if out.min() > 0 and out.max() < np.inf:  # so every argument was finite
+                continue
+        yield rows, block
 
 
-def _fill_by_both(out, forms, shared, columns):
-    """Try the direct form. The rows that it refuses wait until they fill a block."""
+def _left_by_direct(result, blocks, attempt, forms, shared):
+    """Store the direct form's values. Yield the rows that it refuses, in blocks."""
     waiting = []
-    for rows, block in _blocks(columns):
-        accepted = _store_direct(out[0], rows, forms, shared | block)
-        if _always(accepted):
-            continue
+    for rows, block in blocks:
+        _keep_freed_memory(len(result) > _BLOCK)
+        result[rows], accepted = attempt(forms, shared | block)
         if not _ever(accepted):
-            _store_stable(out, rows, forms, shared | block)
-            continue
-        refused = np.flatnonzero(~accepted)
-        waiting.append([rows.start + refused, *(x[refused] for x in block.values())])
+            yield rows, block
+        elif not _always(accepted):
+            refused = np.flatnonzero(~accepted)
+            waiting.append([rows.start + refused, *_taken(block.values(), refused)])
         if sum(len(places) for places, *_ in waiting) >= _BLOCK // 2:
-            _store_waiting(out, waiting, forms, shared, columns)
+            yield _emptied(waiting, block)
     if waiting:
-        _store_waiting(out, waiting, forms, shared, columns)
+        yield _emptied(waiting, block)
 
 
-def _store_waiting(out, waiting, forms, shared, names):
+def _emptied(waiting, names):
     rows, *parts = map(np.concatenate, zip(*waiting, strict=True))
-    _store_stable(out, rows, forms, shared | dict(zip(names, parts, strict=True)))
     waiting.clear()
+    return rows, dict(zip(names, parts, strict=True))
 
 
-def _store_direct(result, rows, forms, x):
-    """Store the direct form's values, and return which of them are the answer."""
-    row = dict(x)
-    steady = [row.pop(name) for name in ("a", "b", "sigma", "p", "q", "t")]
-    prepare = _prepare if np.ndarray in map(type, steady) else _prepare_once
-    model = prepare(*steady, forms.direct)
-    is_open = model is not None and getattr(model, forms.gate) > 0
-    if not _ever(is_open):
-        return False
+def _by_direct(forms, x):
+    """The direct form's values, and which of them are the answer."""
+    if not (model := _open_model(forms, x)):
+        return np.nan, False
+    row = {name: value for name, value in x.items() if name not in _STEADY}
     value, error, allowed = forms.direct(model, **row)
-    result[rows] = value
-    return _all(is_open, error < allowed, _finite(value), *_domain_tests(forms, x))
+    is_accurate = _all(model.is_open, error < allowed, _finite(value))
+    return value, _all(is_accurate, _inside(forms, x))
 
 
-@lru_cache(maxsize=64)
-def _prepare_once(*arguments):
-    """Repeated calls on one model share its preparation."""
-    return _prepare(*arguments)
+def _by_direct_where_it_pays(forms, x):
+    """To prepare a row's own model costs more than a stable form with no series."""
+    pays = np.maximum(x["b"], x["p"] + x["q"]) * (x["maturity"] - x["t"]) <= 3
+    if _always(pays) or not _ever(pays):
+        return _by_direct(forms, x) if _ever(pays) else (np.nan, False)
+    rows, value = np.flatnonzero(pays), np.empty(len(pays))
+    part = dict(zip(x, _taken(x.values(), rows), strict=True))
+    value[rows], pays[rows] = _by_direct(forms, part)
+    return value, pays
 
 
-def _domain_tests(forms, x):
-    return *forms.domain(**x), *map(_finite, x.values())
+def _open_model(forms, x):
+    """The prepared model, or None if the direct form is not to be tried in any row."""
+    steady = [x[name] for name in _STEADY]
+    prepare = _prepare.__wrapped__ if np.ndarray in map(type, steady) else _prepare
+    model = prepare(*steady, forms.direct)
+    return model if model and _ever(model.is_open) else None
+
+
+def _inside(forms, x):
+    """Which rows are in the domain, given the arguments by name."""
+    return _all(*forms.domain(**x), *map(_finite, x.values()))
 
 
 def _finite(x):
@@ -423,63 +343,83 @@ def _since(t, time):
     return time - t if isinstance(t, np.ndarray) or t else time
 
 
-def _if_less(x, y, then, otherwise):
-    is_less = x < y
-    if _always(is_less):
+def _where(test, then, otherwise):
+    """np.where, with no pass over the rows if they agree."""
+    if _always(test):
         return then
-    return np.where(is_less, then, otherwise) if _ever(is_less) else otherwise
+    return np.where(test, then, otherwise) if _ever(test) else otherwise
+
+
+def _taken(values, rows):
+    return [x.take(rows) if isinstance(x, np.ndarray) else x for x in values]
 
 
 def _regimes(is_near, near, far, *inputs):
     """The results of near(*inputs) in the rows that are near, and else of far()."""
-    if _always(is_near):
-        return near(*inputs)
-    if not _ever(is_near):
-        return far()
+    if _always(is_near) or not _ever(is_near):
+        return near(*inputs) if _ever(is_near) else far()
     rows = np.flatnonzero(is_near)
-    small = near(*(x[rows] if isinstance(x, np.ndarray) else x for x in inputs))
-    large = far()
 
     def merged(patch, rest):
-        result = np.empty(len(is_near))
-        result[:] = rest
+        result = np.full(len(is_near), rest, float)
         result[rows] = patch
         return result
 
-    if isinstance(small, tuple | list):
-        return tuple(map(merged, small, large))
-    return merged(small, large)
+    small, large = near(*_taken(inputs, rows)), far()
+    is_one = not isinstance(small, tuple)
+    return merged(small, large) if is_one else tuple(map(merged, small, large))
 
 
 def _series(z, terms, *node_lists):
-    """E[z nodes](1) for each list of nodes, by the first terms of its series in z."""
-    if any(isinstance(x, np.ndarray) for nodes in node_lists for x in nodes):
-        return [_horner(_coefficients(nodes, terms), z) for nodes in node_lists]
-    lists, table = _shared_coefficients(node_lists, terms)
-    if isinstance(z, np.ndarray) and len(z) < _BLOCK // 8:
-        return list(_horner(table, z))  # on few rows, it is the calls that cost
-    return [_horner(coefficients, z) for coefficients in lists]
+    """E[z nodes](1) for each list of nodes, by the first terms of its series in z.
 
-
-@lru_cache(maxsize=64)
-def _shared_coefficients(node_lists, terms):
-    """The coefficients of each series, and the same as a table with a row a power."""
-    lists = [_coefficients(list(map(float, nodes)), terms) for nodes in node_lists]
-    return lists, list(np.transpose(lists)[:, :, np.newaxis])
+    On few rows it is the calls that cost, so all the lists go through them together.
+    """
+    sizes = [len(x) for nodes in node_lists for x in nodes if isinstance(x, np.ndarray)]
+    if sum(sizes) > 4000:
+        return tuple(_horner(_coefficients(nodes, terms), z) for nodes in node_lists)
+    table = _table(node_lists, terms, *sizes[:1]) if sizes else _kept(node_lists, terms)
+    if sizes or (len(node_lists) > 1 and 1 < np.size(z) < 3000):
+        return tuple(_horner(table, z))
+    return tuple(_horner(each, z) for each in table[:, :, 0].T.tolist())
 
 
 def _coefficients(nodes, terms):
+    """The coefficients of E[z nodes](1) as a series in z."""
     h = [1.0] + [0.0] * (terms - 1)
     for node in nodes:
         for j in range(1, terms) if isinstance(node, np.ndarray) or node else ():
             h[j] -= node * h[j - 1]
     for j in range(terms):
-        h[j] *= 1 / factorial(len(nodes) - 1 + j)
+        h[j] *= _PER_FACTORIAL[len(nodes) - 1 + j]
     return h
 
 
+def _table(node_lists, terms, rows=1):
+    """The same bits, by power, list and row. h[i + j, i] is h[j] after i nodes."""
+    width = max(map(len, node_lists))
+    nodes = np.zeros((width, len(node_lists), rows))
+    for column, each in enumerate(node_lists):
+        for place, node in enumerate(each):
+            nodes[place, column] = node
+    h = np.zeros((width + terms, width + 1, len(node_lists), rows))
+    h[0, 0] = 1
+    for fewer, lower, new in zip(h[:, :-1], h[:, 1:], h[1:, 1:], strict=False):
+        np.subtract(fewer, nodes * lower, new)
+    orders = np.add.outer(range(terms), [len(each) - 1 for each in node_lists])
+    return h[width:, -1] * _PER_FACTORIAL[orders, np.newaxis]
+
+
+_kept = lru_cache(maxsize=64)(_table)  # for nodes that all rows share
+
+
 def _horner(coefficients, z):
-    z = z if isinstance(z, np.ndarray) else float(z)  # quicker than a NumPy scalar
+    if not isinstance(z, np.ndarray):
+        z = float(z)  # quicker than a NumPy scalar
+        if z == 1:
+            return reduce(lambda total, c: total + c, coefficients[::-1])
+    elif not (z[0] or z.any()):  # as in the filter's variance at t = 0
+        return coefficients[0] + z
     total = coefficients[-1] * z
     for coefficient in coefficients[-2:0:-1]:
         total += coefficient
@@ -496,27 +436,14 @@ def _option_variance_domain(b, sigma, p, q, expiry, maturity, t, **_):
 
 
 def _bond_option_domain(b, sigma, p, q, expiry, maturity, strike, t, **_):
-    return (
-        b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0, expiry >= t, maturity >= expiry,
-        strike > 0,
-    )  # fmt: skip
+    return (b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0, expiry >= t,
+            maturity >= expiry, strike > 0)  # fmt: skip
 
 
-def _option_covariance_domain(
-    b,
-    sigma,
-    p,
-    q,
-    expiry,
-    maturity,
-    second_maturity,
-    t,
-    **_,
-):
-    return (
-        b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0, expiry >= t, maturity >= expiry,
-        second_maturity >= expiry,
-    )  # fmt: skip
+def _option_covariance_domain(b, sigma, p, q, expiry, maturity, second_maturity, t,
+                              **_):  # fmt: skip
+    return (b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0, expiry >= t,
+            maturity >= expiry, second_maturity >= expiry)  # fmt: skip
 
 
 def _memory_decay_domain(b, sigma, p, q, s, t, **_):
@@ -527,51 +454,39 @@ def _l_domain(b, sigma, p, q, t, **_):
     return b >= 0, sigma >= 0, q > 0, p + q > 0, t >= 0
 
 
+@lru_cache(maxsize=64)
 def _prepare(a, b, sigma, p, q, t, direct):
     """The coefficients of the direct forms, and the weights in their error bounds."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     gap = hi - lo
-    rho = lo / gap
-    per_lo = 1 / lo
-    per_hi = 1 / hi
-    per_gap = per_lo * rho
-    per_b = _if_less(b, k, per_lo, per_hi)
-    per_2q = 1 / (2 * q)
+    rho, per_lo = lo / gap, 1 / lo
+    per_hi, per_gap = 1 / hi, per_lo * rho
+    per_b, per_2q = _where(b < k, per_lo, per_hi), 1 / (2 * q)
     faded = np.expm1(-2 * q * t)
     unfaded = faded + 1
     precision = 2 * k - faded * p * p * per_2q
-    Pi = unfaded / precision
-    Pi_size = 1 / precision
-    p2_Pi = Pi * p * p
-    p2_Pi_size = Pi_size * p * p
-    c_d = _if_less(b, k, 0, per_b)
-    slowest = np.minimum(q, lo)
-    fastest = np.maximum(q, hi)
-    in_range_3 = _if_less(
-        fastest, 1073741824,
-        _if_less(1 / 128, hi, _if_less(lo, 1073741824 * gap, 1, 0), 0), 0,
-    )  # fmt: skip
-    in_range = _if_less(1 / 1073741824, slowest, in_range_3, 0)
+    Pi, Pi_size = unfaded / precision, 1 / precision
+    p2_Pi, p2_Pi_size = Pi * p * p, Pi_size * p * p
+    c_d = _where(b < k, 0, per_b)
+    slowest, fastest = np.minimum(q, lo), np.maximum(q, hi)
+    in_range = _all(slowest > 1 / 1073741824, fastest < 1073741824, hi > 1 / 128,
+                    lo < 1073741824 * gap)  # fmt: skip
     if direct is _direct_forward_rate:
-        return SimpleNamespace(**locals())
+        return SimpleNamespace(is_open=in_range, **locals())
     per_sum = 1 / (hi + lo)
-    lead = _if_less(b, k, q - b, -p)
+    lead = _where(b < k, q - b, -p)
     if direct is _direct_option_variance:
-        return SimpleNamespace(**locals())
-    may_be_mild = _if_less(q * sigma, hi * lo, in_range, 0)
-    if not _ever(may_be_mild > 0):
+        return SimpleNamespace(is_open=in_range, **locals())
+    may_be_mild = _all(q * sigma < hi * lo, in_range)
+    if not _ever(may_be_mild):
         return None
-    ahead = _if_less(b, k, 0, gap)
+    ahead = _where(b < k, 0, gap)
     half_variance = sigma * sigma / 2
-    c_lag = -a * per_b * per_lo
-    c_memory = p * per_hi * per_lo * sigma
+    c_lag, c_memory = -a * per_b * per_lo, p * per_hi * per_lo * sigma
     c_sq = half_variance * per_hi * per_hi * per_lo * per_lo * per_lo * q * q
     c_dd = half_variance * per_hi * per_hi * per_lo * per_lo * per_sum * rho * rho
-    c_dd *= q - hi
-    c_dd *= hi + q
-    c_dd /= 2
+    c_dd = c_dd * (q - hi) * (hi + q) / 2
     NN_from_h = -per_hi * per_sum * (q - hi) * (2 * hi * q + lo * q - hi * lo) / 2
     NN_from_h_size = per_hi * per_sum * (hi * lo + 2 * hi * q + lo * q) * abs(hi - q)
     NN_from_h_size /= 2
@@ -581,363 +496,241 @@ def _prepare(a, b, sigma, p, q, t, direct):
     drift_N = -a * ahead / (b * hi * lo)
     convexity_N = -half_variance * (q - hi) * (hi + q) / (hi * hi * hi * lo * (hi + lo))
     c_N = convexity_N + drift_N
-    c_u = c_lag + c_sq - c_N
-    c_dd_scaled = gap * gap * per_hi * per_lo * abs(c_dd)
-    abs_c_lag = abs(c_lag)
-    abs_drift_N = abs(drift_N)
-    abs_convexity_N = abs(convexity_N)
-    abs_c_N = abs(c_N)
+    c_u, c_dd_scaled = c_lag + c_sq - c_N, gap * gap * per_hi * per_lo * abs(c_dd)
+    abs_c_lag, abs_drift_N = abs(c_lag), abs(drift_N)
+    abs_convexity_N, abs_c_N = abs(convexity_N), abs(c_N)
     abs_c_u = abs(c_u)
     w_sq = 3 * abs_c_N + 6 * c_NN_size + 6 * c_dd_scaled + 20 * c_sq - 17 * abs_c_lag
     w_uu = 9 * abs_c_N / 2 + 9 * c_NN_size + 9 * c_dd_scaled + 4 * c_sq
     w_uu -= 17 * abs_c_lag / 2
     w_N = 7 * abs_c_N + 3 * abs_c_u + 11 * abs_convexity_N + 69 * c_NN_size
-    w_N += 88 * c_dd_scaled
-    w_N -= 22 * abs_drift_N
+    w_N = w_N + 88 * c_dd_scaled - 22 * abs_drift_N
     w_D = 11 * abs_c_N + 3 * abs_c_u
     w_most = np.maximum(w_N, w_D)
     w_U = w_most + np.maximum(0, w_uu)
     U_later = np.minimum(10 * lo, 1)
-    is_mild = _if_less(U_later * w_U, 28, may_be_mild, 0)
-    if direct is _direct_bond_price:
-        return SimpleNamespace(**locals())
-    if direct is _direct_bond_option:
-        return SimpleNamespace(**locals())
-    y_sq = 2 * c_sq - 17 * abs_c_lag
-    y_uu = 4 * c_sq - 17 * abs_c_lag / 2
+    is_mild = _all(U_later * w_U < 28, may_be_mild)
+    if direct in (_direct_bond_price, _direct_bond_option):
+        return SimpleNamespace(is_open=is_mild, **locals())
+    y_sq, y_uu = 2 * c_sq - 17 * abs_c_lag, 4 * c_sq - 17 * abs_c_lag / 2
     y_N = 7 * abs_c_N + 3 * abs_c_u + 11 * abs_convexity_N - 22 * abs_drift_N
     y_N -= 18 * convexity_N
-    y_NN = 41 * c_NN_size - 18 * c_NN
-    y_Nd = -28 * c_NN_size * rho
-    y_d = -rho * (11 * abs_c_N + 3 * abs_c_u)
-    y_dd = 44 * abs(c_dd) - 18 * c_dd
+    y_NN, y_Nd = 41 * c_NN_size - 18 * c_NN, -28 * c_NN_size * rho
+    y_d, y_dd = -rho * (11 * abs_c_N + 3 * abs_c_u), 44 * abs(c_dd) - 18 * c_dd
     y_ug = 3 * rho * (abs_c_N + 2 * c_NN_size + 2 * c_dd_scaled)
-    spare = _if_less(b, k, 20, 15)
-    return SimpleNamespace(**locals())
+    spare = _where(b < k, 20, 15)
+    return SimpleNamespace(is_open=is_mild, **locals())
+
+
+def _direct_bond_price_ceiling(model, tau, memory):
+    """An error that no row exceeds, given the largest size of each argument."""
+    x_below = model.lo * tau
+    u_below = -np.expm1(-x_below)
+    sq_below = u_below + 1 / 2 * (u_below * u_below)
+    memory_size_above = memory * abs(model.c_memory)
+    error_above = (37 * memory_size_above / 2 + np.maximum(model.w_U, 0.0)) * u_below
+    error_above += np.maximum(-model.w_sq, 0.0) * sq_below
+    error_above += (3 * memory_size_above + np.maximum(model.w_sq, 0.0)) * x_below
+    error = 1025 / 1024 * error_above
+    return error, 28
+
+
+def _direct_bond_price_into(model, out, work, maturity, rate, memory):
+    """The values of _direct_bond_price, written to `out` with no new array."""
+    tau = _since(model.t, maturity)
+    x = np.multiply(-model.lo, tau, work[0])
+    y = np.multiply(-model.gap, tau, work[1])
+    u = np.expm1(x, work[2])
+    g = np.expm1(y, work[1])
+    e = np.add(u, 1, work[3])
+    d = np.multiply(e, g, work[3])
+    N = np.multiply(model.rho, d, work[1])
+    N -= u
+    lag = np.subtract(u, x, work[0])
+    uu = np.multiply(u, u, work[4])
+    sq = np.multiply(1 / 2, uu, work[4])
+    sq = np.subtract(lag, sq, work[4])
+    linear = model.c_N + model.c_memory * memory
+    weight = np.multiply(model.c_NN, N, work[5])
+    weight += linear
+    others = np.multiply(model.c_dd, d, work[6])
+    others *= d
+    others_part = np.multiply(model.c_lag, lag, work[0])
+    others += others_part
+    others_part = np.multiply(model.c_sq, sq, work[4])
+    others += others_part
+    rest = np.multiply(N, weight, work[5])
+    rest += others
+    minus_C = np.multiply(model.c_d, d, work[3])
+    minus_C_part = np.multiply(model.per_b, u, work[2])
+    minus_C += minus_C_part
+    log_price = np.multiply(minus_C, rate, work[3])
+    log_price += rest
+    np.exp(log_price, out)
 
 
 def _direct_log_price(model, maturity, rate, memory):
-    """log P(t, maturity), and its error beyond 16 eps scale, in units of eps / 2. At
-    most 42 operations."""
+    """log P(t, maturity), and its error beyond 16 eps scale, in units of eps / 2."""
     tau = _since(model.t, maturity)
-    x = -model.lo * tau
-    y = -model.gap * tau
-    u = np.expm1(x)
-    g = np.expm1(y)
+    x, y = -model.lo * tau, -model.gap * tau
+    u, g = np.expm1(x), np.expm1(y)
     e = u + 1
-    d = e
-    d *= g
-    N = model.rho * d
-    N -= u
+    d = e * g
+    del tau, y, g, e
+    N = model.rho * d - u
     lag = u - x
     uu = u * u
-    sq = uu
-    sq *= -(1 / 2)
-    sq += lag
-    linear = model.c_memory * memory
-    linear += model.c_N
-    weight = model.c_NN * N
-    weight += linear
-    others = lag
-    others *= model.c_lag
-    others += model.c_dd * d * d
-    others += model.c_sq * sq
-    rest = N
-    rest *= weight
-    rest += others
-    minus_C = d
-    minus_C *= model.c_d
-    minus_C += model.per_b * u
-    log_price = minus_C
-    log_price *= rate
-    log_price += rest
+    sq = lag - 1 / 2 * uu
+    linear = model.c_N + model.c_memory * memory
+    weight = model.c_NN * N + linear
+    others = model.c_dd * d * d + model.c_lag * lag + model.c_sq * sq
+    rest = N * weight + others
+    del x, N, lag, uu, weight, others
+    minus_C = model.c_d * d + model.per_b * u
+    log_price = minus_C * rate + rest
     memory_size = abs(model.c_memory * memory)
-    error = sq
-    error *= 3 * memory_size + model.w_sq
-    u *= 37 * memory_size / 2 + model.w_U
-    error -= u
+    error = (3 * memory_size + model.w_sq) * sq - (37 * memory_size / 2 + model.w_U) * u
     return log_price, error
 
 
 def _direct_bond_price(model, maturity, rate, memory):
-    """bond_price by its direct form. It is to be used only if error < allowed. At most
-    43 operations."""
+    """bond_price by its direct form. It is to be used only if error < allowed."""
     log_price, error = _direct_log_price(model, maturity, rate, memory)
     value = np.exp(log_price)
-    allowed = 28
-    return value, error, allowed
+    return value, error, 28
 
 
 def _direct_zero_yield(model, maturity, rate, memory):
-    """zero_yield by its direct form. It is to be used only if error < allowed. At most
-    69 operations."""
+    """zero_yield by its direct form. It is to be used only if error < allowed."""
     tau = _since(model.t, maturity)
-    x = -model.lo * tau
-    y = -model.gap * tau
-    u = np.expm1(x)
-    g = np.expm1(y)
+    x, y = -model.lo * tau, -model.gap * tau
+    u, g = np.expm1(x), np.expm1(y)
     e = u + 1
-    d = e
-    d *= g
-    N = model.rho * d
-    N -= u
+    d = e * g
+    N = model.rho * d - u
     lag = u - x
     uu = u * u
-    sq = -(1 / 2) * uu
-    sq += lag
-    linear = model.c_memory * memory
-    linear += model.c_N
-    weight = model.c_NN * N
-    weight += linear
-    others = lag
-    others *= model.c_lag
-    others += model.c_dd * d * d
-    others += model.c_sq * sq
-    rest = weight
-    rest *= N
-    rest += others
-    minus_C = model.c_d * d
-    minus_C += model.per_b * u
-    log_price = rest
-    log_price += minus_C * rate
+    sq = lag - 1 / 2 * uu
+    linear = model.c_N + model.c_memory * memory
+    weight = model.c_NN * N + linear
+    others = model.c_dd * d * d + model.c_lag * lag + model.c_sq * sq
+    del x, y, e, lag
+    rest = N * weight + others
+    minus_C = model.c_d * d + model.per_b * u
+    log_price = minus_C * rate + rest
     value = -log_price / tau
+    del tau, weight, others, rest, log_price
     memory_size = abs(model.c_memory * memory)
-    error = sq
-    error *= model.y_sq
-    error_part = N * (model.y_NN * N + model.y_Nd * d + model.y_N)
-    error_part += d * (model.y_dd * d + model.y_d)
-    error_part += model.y_ug * g * u
-    error_part_part_right = 3 * model.rho * g * u - 14 * N - 11 * model.rho * d - 3 * u
-    error_part_part = memory_size * error_part_part_right
-    error_part += error_part_part
-    error += error_part
-    uu *= model.y_uu
-    error += uu
-    error += 1e-200
-    allowed = minus_C
-    allowed *= -model.spare
-    allowed *= abs(rate)
-    return value, error, allowed
+    error = N * (model.y_NN * N + model.y_Nd * d + model.y_N)
+    error += d * (model.y_dd * d + model.y_d)
+    error = error + model.y_ug * g * u + model.y_sq * sq + model.y_uu * uu + 1e-200
+    if _ever(memory):
+        error_part = 3 * model.rho * g * u - 14 * N - 11 * model.rho * d - 3 * u
+        error_part *= memory_size
+        error += error_part
+    return value, error, -model.spare * minus_C * abs(rate)
 
 
 def _direct_forward_rate(model, maturity, rate, memory):
-    """forward_rate by its direct form. It is to be used only if error < allowed. At
-    most 92 operations."""
+    """forward_rate by its direct form. It is to be used only if error < allowed."""
     span = _since(model.t, maturity)
     x = -model.lo * span
     u = np.expm1(x)
     g = np.expm1(-model.gap * span)
     e = np.exp(x)
-    e_size = 1 - x
-    e_size *= e
-    d = e
-    d *= g
-    d_size = g
-    d_size *= -e_size
-    L = -model.per_lo * u
-    B = -model.per_gap * d
+    d, d_size = e * g, -(e * (1 - x)) * g
+    L, B = -model.per_lo * u, -model.per_gap * d
     B_size = model.per_gap * d_size
-    M = L - B
-    M *= model.per_hi
-    M_size = L
-    M_size += B_size
-    M_size *= model.per_hi
-    C = d
-    C *= -model.c_d
-    C -= model.per_b * u
-    C_size = d_size
-    C_size *= model.c_d
-    u *= model.per_b
-    C_size -= u
-    h = model.q * M
-    h += B
-    h_size = model.q * M_size
-    h_size += B_size
-    variance = M
-    variance *= model.p2_Pi * B
-    variance += 1 / 2 * h * h
-    variance_size = M_size
-    variance_size *= model.p2_Pi_size * B_size
-    variance_size += 1 / 2 * h_size * h_size
-    in_memory = B
-    in_memory *= memory * model.p * model.sigma
-    in_memory_size = B_size
-    in_memory_size *= model.sigma * abs(memory) * abs(model.p)
-    convexity = variance
-    convexity *= model.sigma * model.sigma
-    convexity_size = variance_size
-    convexity_size *= model.sigma * model.sigma
-    value = model.a * C
-    value += rate
-    value -= model.b * C * rate
-    value -= convexity
-    value -= in_memory
-    error = convexity_size
-    error *= 66
-    error += 20 * model.b * C_size * abs(rate) + 19 * abs(model.a) * C_size
-    in_memory_size *= 25
-    error += in_memory_size
-    error += 4 * abs(rate)
-    terms = convexity
-    terms += abs(model.a) * C
-    terms += (1 - model.b * C) * abs(rate)
+    M, M_size = model.per_hi * (L - B), model.per_hi * (B_size + L)
+    del x, g, e, L
+    C, C_size = -model.c_d * d - model.per_b * u, model.c_d * d_size - model.per_b * u
+    h, h_size = B + model.q * M, B_size + model.q * M_size
+    variance = model.p2_Pi * B * M + 1 / 2 * h * h
+    del u, d, d_size, M, h
+    variance_size = model.p2_Pi_size * B_size * M_size + 1 / 2 * h_size * h_size
+    in_memory = memory * model.p * model.sigma * B
+    in_memory_size = model.sigma * abs(memory) * abs(model.p) * B_size
+    del B, B_size, M_size, h_size
+    convexity = model.sigma * model.sigma * variance
+    convexity_size = model.sigma * model.sigma * variance_size
+    value = model.a * C + rate - model.b * C * rate - convexity - in_memory
+    error = 20 * model.b * C_size * abs(rate) + 19 * abs(model.a) * C_size
+    error = error + 66 * convexity_size + 25 * in_memory_size + 4 * abs(rate)
+    del C_size, variance, variance_size, in_memory_size, convexity_size
+    terms = abs(model.a) * C + convexity + (1 - model.b * C) * abs(rate)
     terms += abs(in_memory)
     b_tau = model.b * span
-    allowed = terms
-    allowed *= 31
-    allowed *= np.minimum(b_tau, 1000) + 1
-    return value, error, allowed
+    return value, error, 31 * terms * (np.minimum(b_tau, 1000) + 1)
 
 
 def _direct_option_variance(model, expiry, maturity):
-    """option_variance by its direct form. It is to be used only if error < allowed. At
-    most 177 operations."""
+    """option_variance by its direct form. It is to be used only if error < allowed."""
     span = _since(model.t, expiry)
     x = -model.lo * span
     u = np.expm1(x)
     g = np.expm1(-model.gap * span)
     e = np.exp(x)
-    e_size = x
-    e_size *= -(1 / 4)
-    e_size += 1
-    e_size *= e
-    d = e * g
-    d_size = -e_size * g
-    B = -model.per_gap * d
-    B_size = model.per_gap * d_size
+    e_size = e * (1 - 1 / 4 * x)
+    d, d_size = e * g, -e_size * g
+    B, B_size = -model.per_gap * d, model.per_gap * d_size
     span_delta = maturity - expiry
     x_delta = -model.lo * span_delta
     u_delta = np.expm1(x_delta)
     g_delta = np.expm1(-model.gap * span_delta)
     e_delta = np.exp(x_delta)
-    e_delta_size = x_delta
-    e_delta_size *= -(1 / 4)
-    e_delta_size += 1
-    e_delta_size *= e_delta
-    d_delta = e_delta
-    d_delta *= g_delta
-    d_delta_size = g_delta
-    d_delta_size *= -e_delta_size
-    L_delta = u_delta
-    L_delta *= -model.per_lo
-    B_delta = d_delta
-    B_delta *= -model.per_gap
-    B_delta_size = d_delta_size
-    B_delta_size *= model.per_gap
-    M_delta = L_delta - B_delta
-    M_delta *= model.per_hi
-    M_delta_size = B_delta_size + L_delta
-    M_delta_size *= model.per_hi
-    h = B_delta
-    h += model.q * M_delta
-    h_size = B_delta_size
-    h_size += model.q * M_delta_size
+    d_delta = e_delta * g_delta
+    L_delta, B_delta = -model.per_lo * u_delta, -model.per_gap * d_delta
+    del x, span_delta, u_delta, d_delta
+    B_delta_size = model.per_gap * (-(e_delta * (1 - 1 / 4 * x_delta)) * g_delta)
+    M_delta = model.per_hi * (L_delta - B_delta)
+    M_delta_size = model.per_hi * (B_delta_size + L_delta)
+    h, h_size = B_delta + model.q * M_delta, B_delta_size + model.q * M_delta_size
+    del x_delta, g_delta, e_delta, B_delta, B_delta_size
     beta = model.lead * L_delta
-    w = d
-    w += u
-    w_size = d_size
-    w_size -= u
-    fast = g
-    fast += 1
-    fast *= e
-    int_ff = -model.per_hi / 2
-    int_ff *= w
-    int_ff *= fast + 1
-    int_ff_size = model.per_hi / 2
-    int_ff_size *= w_size
-    int_ff_size *= e_size + 1
-    int_ee = -model.per_lo / 2
-    int_ee *= u
-    int_ee *= e + 1
-    int_ee_size = u
-    int_ee_size *= -model.per_lo / 2
-    int_ee_size *= e_size + 1
-    int_fB = int_ff - B * fast
-    int_fB *= model.per_sum
-    int_fB_size = B_size * e_size
-    int_fB_size += int_ff_size
-    int_fB_size *= model.per_sum
-    int_eB = int_ee
-    e *= B
-    int_eB -= e
-    int_eB *= model.per_sum
-    int_eB_size = int_ee_size
-    int_eB_size += B_size * e_size
-    int_eB_size *= model.per_sum
-    int_BB = int_eB
-    int_BB -= 1 / 2 * B * B
-    int_BB *= model.per_hi
-    int_BB_size = int_eB_size
-    int_BB_size += 1 / 2 * B_size * B_size
-    int_BB_size *= model.per_hi
-    int_gg = int_BB
-    int_gg *= beta * beta
-    int_fB *= 2 * beta * h
-    int_gg += int_fB
-    int_ff *= h * h
-    int_gg += int_ff
-    int_gg_size = int_BB_size
-    int_gg_size *= beta * beta
-    int_ff_size *= h_size * h_size
-    int_gg_size += int_ff_size
-    int_fB_size *= 2 * h_size
-    int_fB_size *= abs(beta)
-    int_gg_size += int_fB_size
+    w, w_size = d + u, d_size - u
+    fast = e * (g + 1)
+    int_ff = -model.per_hi / 2 * w * (fast + 1)
+    int_ff_size = model.per_hi / 2 * w_size * (e_size + 1)
+    int_ee = -model.per_lo / 2 * u * (e + 1)
+    int_ee_size = -model.per_lo / 2 * u * (e_size + 1)
+    del u, g, d, d_size
+    int_fB = model.per_sum * (int_ff - B * fast)
+    int_fB_size = model.per_sum * (B_size * e_size + int_ff_size)
+    int_eB = model.per_sum * (int_ee - B * e)
+    int_eB_size = model.per_sum * (B_size * e_size + int_ee_size)
+    int_BB = model.per_hi * (int_eB - 1 / 2 * B * B)
+    del e, int_ee, int_ee_size, int_eB
+    int_BB_size = model.per_hi * (1 / 2 * B_size * B_size + int_eB_size)
+    int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
+    del h, int_ff, int_fB, int_eB_size, int_BB
+    int_gg_size = beta * beta * int_BB_size + h_size * h_size * int_ff_size
+    int_gg_size += 2 * h_size * int_fB_size * abs(beta)
+    del h_size, beta, int_ff_size, int_fB_size, int_BB_size
     x_q = -model.q * span
-    u_q = np.expm1(x_q)
-    e_q = np.exp(x_q)
-    e_q_size = -(1 / 4) * x_q
-    e_q_size += 1
-    e_q_size *= e_q
-    N = B * L_delta
-    N += M_delta * fast
-    N_size = B_size * L_delta
-    N_size += M_delta_size * e_size
-    lost = _if_less(x_q, -1 / 2, fast - e_q, w - u_q)
-    lost_size = _if_less(x_q, -1 / 2, e_q_size + e_size, w_size - u_q)
-    J = B
-    J *= L_delta
-    J += M_delta * lost
-    J_size = B_size
-    J_size *= L_delta
-    J_size += M_delta_size * lost_size
-    learnt = -model.p2_Pi * model.per_2q
-    learnt *= u_q
-    learnt *= e_q + 1
-    learnt_size = -model.p2_Pi_size * model.per_2q
-    learnt_size *= u_q
-    learnt_size *= e_q_size + 1
+    u_q, e_q = np.expm1(x_q), np.exp(x_q)
+    e_q_size = e_q * (1 - 1 / 4 * x_q)
+    N, N_size = B * L_delta + M_delta * fast, B_size * L_delta + M_delta_size * e_size
+    lost = _where(x_q < -1 / 2, fast - e_q, w - u_q)
+    lost_size = _where(x_q < -1 / 2, e_q_size + e_size, w_size - u_q)
+    del span, e_size, w, w_size, fast, x_q
+    J = B * L_delta + M_delta * lost
+    J_size = B_size * L_delta + M_delta_size * lost_size
+    del B, B_size, L_delta, lost, lost_size
+    learnt = -model.p2_Pi * model.per_2q * u_q * (e_q + 1)
+    learnt_size = -model.p2_Pi_size * model.per_2q * u_q * (e_q_size + 1)
     kept = learnt + 1
-    kept_size = learnt_size + 1
-    correction = J
-    M_delta *= e_q
-    M_delta += N
-    correction *= M_delta
-    learnt *= N * N
-    correction += learnt
-    correction *= model.p2_Pi
-    correction /= kept
-    correction_size = kept_size
-    correction_size *= model.p2_Pi_size
-    M_delta_size *= e_q_size
-    M_delta_size += N_size
-    J_size *= M_delta_size
-    learnt_size *= N_size * N_size
-    J_size += learnt_size
-    correction_size *= J_size
+    correction = model.p2_Pi * (J * (M_delta * e_q + N) + N * N * learnt) / kept
+    del M_delta, u_q, e_q, N, J, learnt
+    correction_size = J_size * (M_delta_size * e_q_size + N_size)
+    correction_size += N_size * N_size * learnt_size
+    correction_size *= (learnt_size + 1) * model.p2_Pi_size
     correction_size /= kept * kept
-    per_sigma2 = correction
-    per_sigma2 += int_gg
-    value = per_sigma2
-    value *= model.sigma * model.sigma
-    error = correction_size
-    error *= 206
-    int_gg_size *= 122
-    error += int_gg_size
-    error *= model.sigma * model.sigma
+    del M_delta_size, e_q_size, N_size, J_size, learnt_size, kept
+    per_sigma2 = correction + int_gg
+    value = model.sigma * model.sigma * per_sigma2
+    error = model.sigma * model.sigma * (206 * correction_size + 122 * int_gg_size)
     error += 2 * value
-    allowed = 8900 * value
-    return value, error, allowed
+    return value, error, 8900 * value
 
 
 def _mills(z):
@@ -954,31 +747,30 @@ def _direct_black(log_bond, log_discount, strike, spread, side):
     bond = np.exp(log_bond)
     paid = strike * np.exp(log_discount)
     x = log_bond - log_discount - np.log(strike)
-    less = _if_less(x, 0, bond, paid)
+    less = _where(x < 0, bond, paid)
     ratio = abs(x) / spread
     d = 1 / 2 * spread - ratio
-    R1 = _mills(_if_less(d, 0, -d, d))
+    R1 = _mills(_where(d < 0, -d, d))
     R2 = _mills(ratio + 1 / 2 * spread)
     density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * less * np.exp(-1 / 2 * d * d)
-    time_value = _if_less(d, 0, R1 * density, less - R1 * density) - R2 * density
-    intrinsic = _if_less(0, side * x, side * (bond - paid), 0)
+    time_value = _where(d < 0, R1 * density, less - R1 * density) - R2 * density
+    intrinsic = _where(side * x > 0, side * (bond - paid), 0)
     return np.maximum(intrinsic + time_value, 0.0)
 
 
 def _direct_bond_option(model, expiry, maturity, strike, rate, memory, side):
-    """bond_option by its direct form. It is to be used only if error < allowed. At most
-    429 operations."""
+    """bond_option by its direct form. It is to be used only if error < allowed."""
     log_bond, bond_error = _direct_log_price(model, maturity, rate, memory)
     log_discount, discount_error = _direct_log_price(model, expiry, rate, memory)
     variance, variance_error, _ = _direct_option_variance(model, expiry, maturity)
     spread = np.sqrt(variance)
     value = _direct_black(log_bond, log_discount, strike, spread, side)
     spread_error = variance_error * (spread / 5 + 1 / 90) / variance
-    range_guard = 1 / 1024 * log_bond * log_bond
-    range_guard += 1 / 1024 * log_discount * log_discount
+    range_guard = 1 / 1024 * log_discount * log_discount
+    range_guard += 1 / 1024 * log_bond * log_bond
+    del log_bond, log_discount, variance, variance_error, spread
     error = bond_error + discount_error + range_guard + spread_error
-    allowed = 96
-    return value, error, allowed
+    return value, error, 96
 
 
 def _annuity(x, s):
@@ -986,7 +778,7 @@ def _annuity(x, s):
     z = x * s
 
     def small_z(s, z):
-        phi1 = _horner(_PHI1_COEFFICIENTS, z)
+        (phi1,) = _series(z, 19, (0, 1))
         return phi1 * s
 
     def large_z():
@@ -996,8 +788,7 @@ def _annuity(x, s):
 
 
 def _filter_variance(p, q, t):
-    """The error variance Pi(t) of the filter behind l(t) = 1 - p Pi(t). At most 50
-    operations."""
+    """The error variance Pi(t) of the filter behind l(t) = 1 - p Pi(t)."""
     k = p + q
     L = _annuity(2 * q, t)
     precision = L * p * p + 2 * k
@@ -1007,8 +798,7 @@ def _filter_variance(p, q, t):
 def _moments(lo, hi, s):
     """B = E[lo, hi](s), M = E[0, lo, hi](s), and the integrals of M, B^2 and M^2 from 0
     to s. At most 352 operations."""
-    z = hi * s
-    z_lo = lo * s
+    z, z_lo = hi * s, lo * s
     e = np.exp(-z_lo)
     gap_L = _annuity(hi - lo, s)
     B = e * gap_L
@@ -1019,64 +809,38 @@ def _moments(lo, hi, s):
             z, 31, (-1, 0, rho - 1), (-1, -1, 0, rho - 1), (-1, 1, 2 * rho - 1, rho),
             (-1, -1, 0, 1, rho - 1, rho), (-1, -1, 1, rho - 1, 2 * rho - 1, rho),
         )  # fmt: skip
-        shift = s * s
-        shift *= np.exp(-z)
+        shift = s * s * np.exp(-z)
         M = shift * sum_M
-        int_M = s * shift
-        int_M *= sum_int_M
-        int_BB = 2 * s
-        int_BB *= shift
-        int_BB *= sum_BB
-        int_MM = shift
-        int_MM *= s * s * s
-        int_MM *= 2 * sum_MM1 + 4 * sum_MM2
+        int_M, int_BB = s * shift * sum_int_M, 2 * s * shift * sum_BB
+        int_MM = s * s * s * shift * (2 * sum_MM1 + 4 * sum_MM2)
         return M, int_BB, int_M, int_MM
 
     def large_z():
 
         def small_z_lo(lo, s, z_lo):
-            phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
+            (phi3,) = _series(z_lo, 22, (0, 0, 0, 1))
             phi2 = 1 / 2 - phi3 * z_lo
             ss = s * s
-            int_L = phi2
-            int_L *= ss
-            L = -lo * int_L
-            L += s
-            int_LL = 1 / 2 * int_L
-            int_LL *= L + s
-            ss *= phi3 * s
-            int_LL -= ss
+            int_L = phi2 * ss
+            L = s - lo * int_L
+            int_LL = 1 / 2 * int_L * (L + s) - phi3 * s * ss
             return L, int_L, int_LL
 
         def large_z_lo():
-            L = 1 - e
-            L *= 1 / lo
-            int_L = s - L
-            int_L *= 1 / lo
-            int_LL = int_L - 1 / 2 * L * L
-            int_LL *= 1 / lo
+            L = 1 / lo * (1 - e)
+            int_L = 1 / lo * (s - L)
+            int_LL = 1 / lo * (int_L - 1 / 2 * L * L)
             return L, int_L, int_LL
 
         L, int_L, int_LL = _regimes(z_lo <= 2, small_z_lo, large_z_lo, lo, s, z_lo)
         hi_M = L - B
         M = 1 / hi * hi_M
-        int_M = int_L - M
-        int_M *= 1 / hi
+        int_M = 1 / hi * (int_L - M)
         mean = hi / 2 + lo / 2
-        int_2eB = hi_M
-        int_2eB -= B
-        int_2eB *= e
-        int_2eB += L
-        int_2eB *= 1 / (2 * mean)
-        int_BB = int_2eB
-        int_BB -= B * B
-        int_BB *= 1 / (2 * hi)
-        int_2LM = int_LL + int_M
-        int_2LM -= L * M
-        int_2LM *= 1 / mean
-        int_MM = int_2LM
-        int_MM -= M * M
-        int_MM *= 1 / (2 * hi)
+        int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
+        int_BB = 1 / (2 * hi) * (int_2eB - B * B)
+        int_2LM = 1 / mean * (int_LL + int_M - L * M)
+        int_MM = 1 / (2 * hi) * (int_2LM - M * M)
         return M, int_BB, int_M, int_MM
 
     M, int_BB, int_M, int_MM = _regimes(z <= 3, small_z, large_z, hi, lo, s, z)
@@ -1086,13 +850,11 @@ def _moments(lo, hi, s):
 def _bond_terms(a, b, sigma, p, q, maturity, t, memory):
     """C and the rest of log P(t, maturity) = rest - C rate. At most 428 operations."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     tau = _since(t, maturity)
     Pi = _filter_variance(p, q, t)
     B, M, int_M, int_BB, int_MM = _moments(lo, hi, tau)
-    C = B + k * M
-    int_C = M + k * int_M
+    C, int_C = B + k * M, M + k * int_M
     half = sigma * sigma / 2
     weight = half * (Pi * p * p + q) * M + memory * p * sigma
     rest = M * weight + half * (int_BB + q * q * int_MM) - a * int_C
@@ -1106,8 +868,7 @@ def _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory):
 
 
 def _bond_price(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The price at time t of a zero-coupon bond that pays 1 at maturity. At most 431
-    operations."""
+    """The price at time t of a zero-coupon bond that pays 1 at maturity."""
     log_price = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     return np.exp(log_price)
 
@@ -1117,21 +878,14 @@ def _zero_yield(a, b, sigma, p, q, maturity, rate, t, memory):
     = t. At most 438 operations."""
     tau = _since(t, maturity)
     C, rest = _bond_terms(a, b, sigma, p, q, maturity, t, memory)
-
-    def small_tau(a, b, memory, p, rate, sigma, tau):
-        return rate + 1 / 2 * tau * (a - memory * p * sigma - b * rate)
-
-    def large_tau():
-        weight = C / tau
-        return rate * weight - rest / tau
-
-    return _regimes(tau <= 0, small_tau, large_tau, a, b, memory, p, rate, sigma, tau)
+    value_near = rate + 1 / 2 * tau * (a - memory * p * sigma - b * rate)
+    weight = C / tau
+    return _where(tau <= 0, value_near, rate * weight - rest / tau)
 
 
 def _pair(lo, hi, s):
     """B = E[lo, hi](s) and M = E[0, lo, hi](s). At most 106 operations."""
-    z = hi * s
-    z_lo = lo * s
+    z, z_lo = hi * s, lo * s
     e = np.exp(-z_lo)
     gap_L = _annuity(hi - lo, s)
     B = e * gap_L
@@ -1149,16 +903,13 @@ def _pair(lo, hi, s):
 
 
 def _forward_rate(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The instantaneous forward rate at time t for the date `maturity`. At most 183
-    operations."""
+    """The instantaneous forward rate at time t for the date `maturity`."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     tau = _since(t, maturity)
     B, M = _pair(lo, hi, tau)
     Pi = _filter_variance(p, q, t)
-    C = B + k * M
-    h = B + q * M
+    C, h = B + k * M, B + q * M
     variance = Pi * p * p * B * M + 1 / 2 * h * h
     result = a * C + rate * np.exp(-b * tau) - memory * p * sigma * B
     result -= sigma * sigma * variance
@@ -1167,8 +918,7 @@ def _forward_rate(a, b, sigma, p, q, maturity, rate, t, memory):
 
 def _square(lo, hi, s):
     """B = E[lo, hi](s) and the integral of B^2 from 0 to s. At most 113 operations."""
-    z = hi * s
-    z_lo = lo * s
+    z, z_lo = hi * s, lo * s
     e = np.exp(-z_lo)
     gap_L = _annuity(hi - lo, s)
     B = e * gap_L
@@ -1191,29 +941,24 @@ def _square(lo, hi, s):
 
 
 def _option_variance(a, b, sigma, p, q, expiry, maturity, t):
-    """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2. At most
-    487 operations."""
+    """The variance of log P(expiry, maturity) seen from t: the paper's Sigma^2."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     Pi = _filter_variance(p, q, t)
     theta = _since(t, expiry)
     B, int_BB = _square(lo, hi, theta)
     fast = np.exp(-hi * theta)
     int_fB = 1 / 2 * B * B + lo * int_BB
     int_ff = B * fast + (hi + lo) * int_fB
-    least = np.minimum(q, lo)
-    other = np.maximum(q, lo)
-    middle = np.minimum(other, hi)
-    most = np.maximum(other, hi)
+    least, other = np.minimum(q, lo), np.maximum(q, lo)
+    middle, most = np.minimum(other, hi), np.maximum(other, hi)
     B_q, M_q = _pair(middle - least, most - least, theta)
     slow = np.exp(-least * theta)
     K = _annuity(2 * q, theta)
     learnt = Pi * p * p * K
     B_delta, N0 = _pair(lo, hi, maturity - expiry)
-    h = B_delta + q * N0
-    L_delta = B_delta + hi * N0
-    beta = _if_less(b, k, q - b, -p) * L_delta
+    h, L_delta = B_delta + q * N0, B_delta + hi * N0
+    beta = _where(b < k, q - b, -p) * L_delta
     N = B * L_delta + N0 * fast
     J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
     int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
@@ -1224,14 +969,7 @@ def _option_variance(a, b, sigma, p, q, expiry, maturity, t):
 def _deviation(variance):
     """The square root of a variance. Its slope at 0 counts as 0, as does the option's
     there. At most 3 operations."""
-
-    def small_variance():
-        return 0
-
-    def large_variance():
-        return np.sqrt(variance)
-
-    return _regimes(variance <= 0, small_variance, large_variance)
+    return _where(variance <= 0, 0, np.sqrt(variance))
 
 
 def _black(log_bond, log_discount, strike, spread, side):
@@ -1239,34 +977,24 @@ def _black(log_bond, log_discount, strike, spread, side):
     log_strike = np.log(strike)
     x = log_bond - log_discount - log_strike
     gap = abs(x)
-    log_less = _if_less(x, 0, log_bond, log_discount + log_strike)
-    root = np.exp(1 / 2 * _if_less(x, 0, log_discount, log_bond))
-    scaled = root * _if_less(x, 0, strike, 1)
+    log_less = _where(x < 0, log_bond, log_discount + log_strike)
+    root = np.exp(1 / 2 * _where(x < 0, log_discount, log_bond))
+    scaled = root * _where(x < 0, strike, 1)
     intrinsic = root * scaled * (1 - np.exp(-gap))
-
-    def small_spread():
-        return 0
-
-    def large_spread():
-        d = 1 / 2 * spread - gap / spread
-        R1 = _mills(_if_less(d, 0, -d, d))
-        R2 = _mills(gap / spread + 1 / 2 * spread)
-        density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
-        outside = density * (R1 - R2)
-        inside_right = np.sqrt(2) / (2 * np.sqrt(np.pi)) * (R1 + R2)
-        inside_right *= np.exp(-1 / 2 * d * d)
-        inside = 1 - inside_right
-        inside *= np.exp(log_less)
-        rounded = _if_less(d, 0, outside, inside)
-        return np.maximum(rounded, 0.0)
-
-    time_value = _regimes(spread <= 0, small_spread, large_spread)
-    return time_value + _if_less(0, side * x, intrinsic, 0)
+    d = 1 / 2 * spread - gap / spread
+    R1 = _mills(_where(d < 0, -d, d))
+    R2 = _mills(gap / spread + 1 / 2 * spread)
+    density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
+    outside = density * (R1 - R2)
+    inside = 1 - np.sqrt(2) / (2 * np.sqrt(np.pi)) * (R1 + R2) * np.exp(-1 / 2 * d * d)
+    inside *= np.exp(log_less)
+    rounded = _where(d < 0, outside, inside)
+    time_value = _where(spread <= 0, 0, np.maximum(rounded, 0.0))
+    return time_value + _where(side * x > 0, intrinsic, 0)
 
 
 def _bond_option(a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory, side):
-    """The price at time t of a European option on the zero-coupon bond. At most 1525
-    operations."""
+    """The price at time t of a European option on the zero-coupon bond."""
     log_bond = _log_bond_price(a, b, sigma, p, q, maturity, rate, t, memory)
     log_discount = _log_bond_price(a, b, sigma, p, q, expiry, rate, t, memory)
     variance = _option_variance(a, b, sigma, p, q, expiry, maturity, t)
@@ -1279,17 +1007,13 @@ def _annuity_and_slopes(x, s):
     z = x * s
 
     def small_z(s, z):
-        phi1 = _horner(_PHI1_COEFFICIENTS, z)
-        phi1_0 = _horner(_PHI1_0_COEFFICIENTS, z)
-        phi1_by_x = -phi1_0 * s
+        phi1, phi1_0 = _series(z, 19, (0, 1), (0, 1, 1))
         L = phi1 * s
-        L_by_x = phi1_by_x * s
-        return L, L_by_x
+        return L, -phi1_0 * s * s
 
     def large_z():
         L = 1 / x * (1 - np.exp(-z))
-        L_by_x = 1 / x * (s * np.exp(-z) - L)
-        return L, L_by_x
+        return L, 1 / x * (s * np.exp(-z) - L)
 
     return _regimes(z <= 1, small_z, large_z, s, z)
 
@@ -1301,44 +1025,34 @@ def _filter_variance_and_slopes(p, q, t):
     precision = L * p * p + 2 * k
     Pi = np.exp(-2 * q * t) / precision
     by_precision = -np.exp(-2 * q * t) / (precision * precision)
-    by_L = by_precision * p * p
-    by_k = 2 * by_precision
-    Pi_by_p = 2 * L * by_precision * p + by_k
+    by_L, by_k = by_precision * p * p, 2 * by_precision
     Pi_by_q = 2 * L_in_x * by_L + by_k - 2 * t * np.exp(-2 * q * t) / precision
-    return Pi, Pi_by_p, Pi_by_q
+    return Pi, 2 * L * by_precision * p + by_k, Pi_by_q
 
 
 def _moments_and_slopes(lo, hi, s):
     """moments, with its slopes in lo, hi. At most 1465 operations."""
-    z = hi * s
-    z_lo = lo * s
+    z, z_lo = hi * s, lo * s
     e = np.exp(-z_lo)
     e_by_lo = -e * s
     gap_L, gap_L_in_x = _annuity_and_slopes(hi - lo, s)
-    gap_L_by_lo = -gap_L_in_x
-    B = e * gap_L
-    B_by_lo = e * gap_L_by_lo + e_by_lo * gap_L
+    B, B_by_lo = e * gap_L, e * -gap_L_in_x + e_by_lo * gap_L
     B_by_hi = e * gap_L_in_x
 
     def small_z(hi, lo, s, z):
         rho = lo / hi
-        sum_M, sum_M_0, sum_M_1 = _series(
-            z, 30, (-1, 0, rho - 1), (-1, 0, -1, rho - 1), (-1, 0, rho - 1, rho - 1),
-        )  # fmt: skip
-        sum_M_by_lo = -s * sum_M_1
-        sum_M_by_hi = s * (sum_M_0 + sum_M_1)
+        sum_M, sum_M_0, sum_M_1 = _series(z, 30, (-1, 0, rho - 1), (-1, 0, -1, rho - 1),
+                                          (-1, 0, rho - 1, rho - 1))  # fmt: skip
         sum_int_M, sum_int_M_0, sum_int_M_1 = _series(
             z, 29, (-1, -1, 0, rho - 1), (-1, -1, 0, -1, rho - 1),
             (-1, -1, 0, rho - 1, rho - 1),
         )  # fmt: skip
-        sum_int_M_by_lo = -s * sum_int_M_1
         sum_int_M_by_hi = s * (2 * sum_int_M_0 + sum_int_M_1)
         sum_BB, sum_BB_0, sum_BB_1, sum_BB_2, sum_BB_3 = _series(
             z, 31, (-1, 1, 2 * rho - 1, rho), (-1, 1, -1, 2 * rho - 1, rho),
             (-1, 1, 2 * rho - 1, rho, 2 * rho - 1), (-1, 1, 2 * rho - 1, rho, rho),
             (-1, 1, 1, 2 * rho - 1, rho),
         )  # fmt: skip
-        sum_BB_by_lo = -s * (2 * sum_BB_1 + sum_BB_2)
         sum_BB_by_hi = s * (sum_BB_0 + sum_BB_1 - sum_BB_3)
         sum_MM1, sum_MM1_0, sum_MM1_1, sum_MM1_2, sum_MM1_3 = _series(
             z, 30, (-1, -1, 0, 1, rho - 1, rho), (-1, -1, 0, 1, -1, rho - 1, rho),
@@ -1360,38 +1074,30 @@ def _moments_and_slopes(lo, hi, s):
         shift = s * s * np.exp(-z)
         shift_by_hi = -s * shift
         M = shift * sum_M
-        M_by_lo = shift * sum_M_by_lo
-        M_by_hi = shift * sum_M_by_hi + shift_by_hi * sum_M
-        int_M = s * shift * sum_int_M
-        int_M_by_lo = s * shift * sum_int_M_by_lo
+        M_by_hi = shift * (s * (sum_M_0 + sum_M_1)) + shift_by_hi * sum_M
+        int_M, int_M_by_lo = s * shift * sum_int_M, s * shift * (-s * sum_int_M_1)
         int_M_by_hi = s * (shift * sum_int_M_by_hi + shift_by_hi * sum_int_M)
         int_BB = 2 * s * shift * sum_BB
-        int_BB_by_lo = 2 * s * shift * sum_BB_by_lo
+        int_BB_by_lo = 2 * s * shift * (-s * (2 * sum_BB_1 + sum_BB_2))
         int_BB_by_hi = 2 * s * (shift * sum_BB_by_hi + shift_by_hi * sum_BB)
         int_MM = s * s * s * shift * (2 * sum_MM1 + 4 * sum_MM2)
         int_MM_by_lo = s * s * s * shift * (2 * sum_MM1_by_lo + 4 * sum_MM2_by_lo)
-        int_MM_by_hi = 2 * s * s * s
-        int_MM_by_hi_part = shift * (sum_MM1_by_hi + 2 * sum_MM2_by_hi)
-        int_MM_by_hi_part += shift_by_hi * (sum_MM1 + 2 * sum_MM2)
-        int_MM_by_hi *= int_MM_by_hi_part
-        return (
-            M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM,
-            int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo,
-        )  # fmt: skip
+        int_MM_by_hi = shift * (sum_MM1_by_hi + 2 * sum_MM2_by_hi)
+        int_MM_by_hi += shift_by_hi * (sum_MM1 + 2 * sum_MM2)
+        int_MM_by_hi *= 2 * s * s * s
+        return (M, M_by_hi, shift * (-s * sum_M_1), int_BB, int_BB_by_hi, int_BB_by_lo,
+                int_M, int_MM, int_MM_by_hi, int_MM_by_lo, int_M_by_hi,
+                int_M_by_lo)  # fmt: skip
 
     def large_z():
 
         def small_z_lo(lo, s, z_lo):
-            phi3 = _horner(_PHI3_COEFFICIENTS, z_lo)
-            phi3_0 = _horner(_PHI3_0_COEFFICIENTS, z_lo)
+            phi3, phi3_0 = _series(z_lo, 23, (0, 0, 0, 1), (0, 0, 0, 1, 1))
             phi3_by_lo = -phi3_0 * s
             phi2 = 1 / 2 - phi3 * z_lo
-            phi2_by_lo = -(phi3 * s + phi3_by_lo * z_lo)
             ss = s * s
-            int_L = phi2 * ss
-            int_L_by_lo = phi2_by_lo * ss
-            L = s - lo * int_L
-            L_by_lo = -(int_L + lo * int_L_by_lo)
+            int_L, int_L_by_lo = phi2 * ss, -(phi3 * s + phi3_by_lo * z_lo) * ss
+            L, L_by_lo = s - lo * int_L, -(int_L + lo * int_L_by_lo)
             int_LL = 1 / 2 * int_L * (L + s) - phi3 * s * ss
             int_LL_by_lo = 1 / 2 * L_by_lo * int_L + 1 / 2 * int_L_by_lo * (L + s)
             int_LL_by_lo -= phi3_by_lo * s * ss
@@ -1409,245 +1115,158 @@ def _moments_and_slopes(lo, hi, s):
         L, L_by_lo, int_L, int_LL, int_LL_by_lo, int_L_by_lo = _regimes(
             z_lo <= 2, small_z_lo, large_z_lo, lo, s, z_lo,
         )  # fmt: skip
-        hi_M = L - B
-        hi_M_by_lo = L_by_lo - B_by_lo
+        hi_M, hi_M_by_lo = L - B, L_by_lo - B_by_lo
         hi_M_by_hi = -B_by_hi
-        M = 1 / hi * hi_M
-        M_by_lo = 1 / hi * hi_M_by_lo
-        M_by_hi = 1 / hi * (hi_M_by_hi - M)
-        int_M = 1 / hi * (int_L - M)
+        M, M_by_lo = 1 / hi * hi_M, 1 / hi * hi_M_by_lo
+        M_by_hi, int_M = 1 / hi * (hi_M_by_hi - M), 1 / hi * (int_L - M)
         int_M_by_lo = 1 / hi * (int_L_by_lo - M_by_lo)
         int_M_by_hi = 1 / hi * (-M_by_hi - int_M)
         mean = hi / 2 + lo / 2
         int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
-        int_2eB_by_lo = 1 / (2 * mean)
-        int_2eB_by_lo_part = L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)
-        int_2eB_by_lo_part -= int_2eB
-        int_2eB_by_lo *= int_2eB_by_lo_part
+        int_2eB_by_lo = L_by_lo + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)
+        int_2eB_by_lo = (int_2eB_by_lo - int_2eB) * (1 / (2 * mean))
         int_2eB_by_hi = 1 / (2 * mean) * (e * (hi_M_by_hi - B_by_hi) - int_2eB)
         int_BB = 1 / (2 * hi) * (int_2eB - B * B)
         int_BB_by_lo = 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
         int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi - 2 * int_BB)
         int_2LM = 1 / mean * (int_LL + int_M - L * M)
-        int_2LM_by_lo = 1 / mean
-        int_2LM_by_lo_part = int_LL_by_lo + int_M_by_lo - L * M_by_lo - L_by_lo * M
-        int_2LM_by_lo_part -= 1 / 2 * int_2LM
-        int_2LM_by_lo *= int_2LM_by_lo_part
+        int_2LM_by_lo = int_LL_by_lo + int_M_by_lo - L * M_by_lo - L_by_lo * M
+        int_2LM_by_lo = (int_2LM_by_lo - 1 / 2 * int_2LM) * (1 / mean)
         int_2LM_by_hi = 1 / mean * (int_M_by_hi - L * M_by_hi - 1 / 2 * int_2LM)
         int_MM = 1 / (2 * hi) * (int_2LM - M * M)
         int_MM_by_lo = 1 / (2 * hi) * (int_2LM_by_lo - 2 * M * M_by_lo)
         int_MM_by_hi = 1 / (2 * hi) * (int_2LM_by_hi - 2 * M * M_by_hi - 2 * int_MM)
-        return (
-            M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM,
-            int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo,
-        )  # fmt: skip
+        return (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM,
+                int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo)  # fmt: skip
 
-    (
-        M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM,
-        int_MM_by_hi, int_MM_by_lo, int_M_by_hi, int_M_by_lo,
-    ) = _regimes(z <= 3, small_z, large_z, hi, lo, s, z)  # fmt: skip
-    return (
-        B, M, int_M, int_BB, int_MM, B_by_lo, B_by_hi, M_by_lo, M_by_hi, int_M_by_lo,
-        int_M_by_hi, int_BB_by_lo, int_BB_by_hi, int_MM_by_lo, int_MM_by_hi,
-    )  # fmt: skip
+    (M, M_by_hi, M_by_lo, int_BB, int_BB_by_hi, int_BB_by_lo, int_M, int_MM,
+     int_MM_by_hi, int_MM_by_lo, int_M_by_hi,
+     int_M_by_lo) = _regimes(z <= 3, small_z, large_z, hi, lo, s, z)  # fmt: skip
+    return (B, M, int_M, int_BB, int_MM, B_by_lo, B_by_hi, M_by_lo, M_by_hi,
+            int_M_by_lo, int_M_by_hi, int_BB_by_lo, int_BB_by_hi, int_MM_by_lo,
+            int_MM_by_hi)  # fmt: skip
 
 
 def _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory):
-    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory. At most 1689
-    operations."""
+    """log_bond_price, with its slopes in a, b, sigma, p, q, rate, memory."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     tau = _since(t, maturity)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
-    (
-        B, M, int_M, int_BB, int_MM, B_in_lo, B_in_hi, M_in_lo, M_in_hi, int_M_in_lo,
-        int_M_in_hi, int_BB_in_lo, int_BB_in_hi, int_MM_in_lo, int_MM_in_hi,
-    ) = _moments_and_slopes(lo, hi, tau)  # fmt: skip
-    C = B + k * M
-    C_by_hi = B_in_hi + k * M_in_hi
-    C_by_lo = B_in_lo + k * M_in_lo
-    C_by_b = _if_less(b, k, 0, C_by_hi) + _if_less(b, k, C_by_lo, 0)
-    int_C = M + k * int_M
-    int_C_by_hi = M_in_hi + k * int_M_in_hi
+    (B, M, int_M, int_BB, int_MM, B_in_lo, B_in_hi, M_in_lo, M_in_hi, int_M_in_lo,
+     int_M_in_hi, int_BB_in_lo, int_BB_in_hi, int_MM_in_lo,
+     int_MM_in_hi) = _moments_and_slopes(lo, hi, tau)  # fmt: skip
+    C, C_by_lo = B + k * M, B_in_lo + k * M_in_lo
+    C_by_b = _where(b < k, 0, B_in_hi + k * M_in_hi) + _where(b < k, C_by_lo, 0)
+    int_C, int_C_by_hi = M + k * int_M, M_in_hi + k * int_M_in_hi
     int_C_by_lo = M_in_lo + k * int_M_in_lo
-    int_C_by_b = _if_less(b, k, 0, int_C_by_hi) + _if_less(b, k, int_C_by_lo, 0)
+    int_C_by_b = _where(b < k, 0, int_C_by_hi) + _where(b < k, int_C_by_lo, 0)
     half = sigma * sigma / 2
     weight = half * (Pi * p * p + q) * M + memory * p * sigma
     rest = M * weight + half * (int_BB + q * q * int_MM) - a * int_C
     value = rest - C * rate
     by_half = (Pi * p * p + q) * M * M + int_BB + q * q * int_MM
-    by_int_MM = half * q * q
-    by_M = half * (Pi * p * p + q) * M + weight
+    by_int_MM, by_M = half * q * q, half * (Pi * p * p + q) * M + weight
     by_Pi = half * p * p * M * M
     by_hi = M_in_hi * by_M + by_int_MM * int_MM_in_hi + half * int_BB_in_hi
     by_lo = M_in_lo * by_M + by_int_MM * int_MM_in_lo + half * int_BB_in_lo
-    by_k = _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0)
-    value_by_a = -int_C
-    value_by_b = _if_less(b, k, 0, by_hi) + _if_less(b, k, by_lo, 0) - C_by_b * rate
+    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
+    value_by_b = _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0) - C_by_b * rate
     value_by_b -= a * int_C_by_b
     value_by_sigma = memory * p * M + sigma * by_half
     value_by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * by_Pi + by_k
     value_by_q = half * M * M + Pi_in_q * by_Pi + by_k + 2 * half * q * int_MM
-    value_by_rate = -C
-    value_by_memory = p * sigma * M
-    return (
-        value, value_by_a, value_by_b, value_by_sigma, value_by_p, value_by_q,
-        value_by_rate, value_by_memory,
-    )  # fmt: skip
+    return (value, -int_C, value_by_b, value_by_sigma, value_by_p, value_by_q, -C,
+            p * sigma * M)  # fmt: skip
 
 
 def _bond_price_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The derivatives of bond_price in the rate, the memory and the parameters. At most
-    1697 operations."""
+    """The derivatives of bond_price in the rate, the memory and the parameters."""
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
-    (
-        log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
-        log_price_in_q, log_price_in_rate, log_price_in_memory,
-    ) = results  # fmt: skip
+    (log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
+     log_price_in_q, log_price_in_rate, log_price_in_memory) = results  # fmt: skip
     value = np.exp(log_price)
-    value_by_a = log_price_in_a * value
-    value_by_b = log_price_in_b * value
-    value_by_sigma = log_price_in_sigma * value
-    value_by_p = log_price_in_p * value
-    value_by_q = log_price_in_q * value
-    value_by_rate = log_price_in_rate * value
-    value_by_memory = log_price_in_memory * value
-    return (
-        value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-        value_by_p, value_by_q,
-    )  # fmt: skip
+    return (log_price_in_rate * value, log_price_in_memory * value,
+            log_price_in_a * value, log_price_in_b * value, log_price_in_sigma * value,
+            log_price_in_p * value, log_price_in_q * value)  # fmt: skip
 
 
 def _zero_yield_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The derivatives of zero_yield in the rate, the memory and the parameters. At most
-    1705 operations."""
+    """The derivatives of zero_yield in the rate, the memory and the parameters."""
     tau = _since(t, maturity)
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
-    (
-        _, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
-        log_price_in_q, log_price_in_rate, log_price_in_memory,
-    ) = results  # fmt: skip
-
-    def small_tau():
-        value_by_a = 0
-        value_by_b = 0
-        value_by_sigma = 0
-        value_by_p = 0
-        value_by_q = 0
-        value_by_rate = 1
-        value_by_memory = 0
-        return (
-            value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q,
-            value_by_rate, value_by_sigma,
-        )  # fmt: skip
-
-    def large_tau():
-        value_by_a = -log_price_in_a / tau
-        value_by_b = -log_price_in_b / tau
-        value_by_sigma = -log_price_in_sigma / tau
-        value_by_p = -log_price_in_p / tau
-        value_by_q = -log_price_in_q / tau
-        value_by_rate = -log_price_in_rate / tau
-        value_by_memory = -log_price_in_memory / tau
-        return (
-            value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q,
-            value_by_rate, value_by_sigma,
-        )  # fmt: skip
-
-    (
-        value_by_a, value_by_b, value_by_memory, value_by_p, value_by_q, value_by_rate,
-        value_by_sigma,
-    ) = _regimes(tau <= 0, small_tau, large_tau)  # fmt: skip
-    return (
-        value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-        value_by_p, value_by_q,
-    )  # fmt: skip
+    (_, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
+     log_price_in_q, log_price_in_rate, log_price_in_memory) = results  # fmt: skip
+    value_by_a = _where(tau <= 0, 0, -log_price_in_a / tau)
+    value_by_b = _where(tau <= 0, 0, -log_price_in_b / tau)
+    value_by_memory = _where(tau <= 0, 0, -log_price_in_memory / tau)
+    value_by_p = _where(tau <= 0, 0, -log_price_in_p / tau)
+    value_by_q = _where(tau <= 0, 0, -log_price_in_q / tau)
+    value_by_rate = _where(tau <= 0, 1, -log_price_in_rate / tau)
+    value_by_sigma = _where(tau <= 0, 0, -log_price_in_sigma / tau)
+    return (value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
+            value_by_p, value_by_q)  # fmt: skip
 
 
 def _pair_and_slopes(lo, hi, s):
     """pair, with its slopes in lo, hi. At most 281 operations."""
-    z = hi * s
-    z_lo = lo * s
+    z, z_lo = hi * s, lo * s
     e = np.exp(-z_lo)
-    e_by_lo = -e * s
     gap_L, gap_L_in_x = _annuity_and_slopes(hi - lo, s)
-    gap_L_by_lo = -gap_L_in_x
-    B = e * gap_L
-    B_by_lo = e * gap_L_by_lo + e_by_lo * gap_L
+    B, B_by_lo = e * gap_L, e * -gap_L_in_x + -e * s * gap_L
     B_by_hi = e * gap_L_in_x
 
     def small_z(s, z, z_lo):
-        sum_M, sum_M_0, sum_M_1 = _series(
-            1, 30, (0, -z, z_lo - z), (0, -z, z_lo - z, -z),
-            (0, -z, z_lo - z, z_lo - z),
-        )  # fmt: skip
-        sum_M_by_lo = -s * sum_M_1
-        sum_M_by_hi = s * (sum_M_0 + sum_M_1)
+        sum_M, sum_M_0, sum_M_1 = _series(1, 30, (0, -z, z_lo - z),
+                                          (0, -z, z_lo - z, -z),
+                                          (0, -z, z_lo - z, z_lo - z))  # fmt: skip
         M = s * s * sum_M * np.exp(-z)
-        M_by_lo = s * s * sum_M_by_lo * np.exp(-z)
-        M_by_hi = s * (s * sum_M_by_hi - M * np.exp(z)) * np.exp(-z)
-        return M, M_by_hi, M_by_lo
+        M_by_hi = s * (s * (s * (sum_M_0 + sum_M_1)) - M * np.exp(z)) * np.exp(-z)
+        return M, M_by_hi, s * s * (-s * sum_M_1) * np.exp(-z)
 
     def large_z():
         L, L_in_x = _annuity_and_slopes(lo, s)
         M = 1 / hi * (L - B)
-        M_by_lo = 1 / hi * (L_in_x - B_by_lo)
-        M_by_hi = 1 / hi * (-B_by_hi - M)
-        return M, M_by_hi, M_by_lo
+        return M, 1 / hi * (-B_by_hi - M), 1 / hi * (L_in_x - B_by_lo)
 
     M, M_by_hi, M_by_lo = _regimes(z <= 3, small_z, large_z, s, z, z_lo)
     return B, M, B_by_lo, B_by_hi, M_by_lo, M_by_hi
 
 
 def _forward_rate_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
-    """The derivatives of forward_rate in the rate, the memory and the parameters. At
-    most 483 operations."""
+    """The derivatives of forward_rate in the rate, the memory and the parameters."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     tau = _since(t, maturity)
     B, M, B_in_lo, B_in_hi, M_in_lo, M_in_hi = _pair_and_slopes(lo, hi, tau)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
-    C = B + k * M
-    C_by_hi = B_in_hi + k * M_in_hi
-    C_by_lo = B_in_lo + k * M_in_lo
-    C_by_b = _if_less(b, k, 0, C_by_hi) + _if_less(b, k, C_by_lo, 0)
+    C, C_by_lo = B + k * M, B_in_lo + k * M_in_lo
+    C_by_b = _where(b < k, 0, B_in_hi + k * M_in_hi) + _where(b < k, C_by_lo, 0)
     h = B + q * M
     variance = Pi * p * p * B * M + 1 / 2 * h * h
     by_variance = -sigma * sigma
-    by_h = by_variance * h
-    by_Pi = by_variance * p * p * B * M
+    by_h, by_Pi = by_variance * h, by_variance * p * p * B * M
     by_M = Pi * by_variance * p * p * B + q * by_h
     by_B = Pi * by_variance * p * p * M + by_h - memory * p * sigma
-    by_hi = B_in_hi * by_B + M_in_hi * by_M
-    by_lo = B_in_lo * by_B + M_in_lo * by_M
-    by_k = _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0)
-    value_by_a = C
-    value_by_b = a * C_by_b + _if_less(b, k, 0, by_hi) + _if_less(b, k, by_lo, 0)
+    by_hi, by_lo = B_in_hi * by_B + M_in_hi * by_M, B_in_lo * by_B + M_in_lo * by_M
+    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
+    value_by_b = a * C_by_b + _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0)
     value_by_b -= rate * tau * np.exp(-b * tau)
     value_by_sigma = -memory * p * B - 2 * sigma * variance
     value_by_p = 2 * Pi * by_variance * p * B * M + Pi_in_p * by_Pi + by_k
     value_by_p -= memory * sigma * B
     value_by_q = M * by_h + Pi_in_q * by_Pi + by_k
-    value_by_rate = np.exp(-b * tau)
-    value_by_memory = -p * sigma * B
-    return (
-        value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-        value_by_p, value_by_q,
-    )  # fmt: skip
+    return (np.exp(-b * tau), -p * sigma * B, C, value_by_b, value_by_sigma, value_by_p,
+            value_by_q)  # fmt: skip
 
 
 def _square_and_slopes(lo, hi, s):
     """square, with its slopes in lo, hi. At most 416 operations."""
-    z = hi * s
-    z_lo = lo * s
+    z, z_lo = hi * s, lo * s
     e = np.exp(-z_lo)
     e_by_lo = -e * s
     gap_L, gap_L_in_x = _annuity_and_slopes(hi - lo, s)
-    gap_L_by_lo = -gap_L_in_x
-    B = e * gap_L
-    B_by_lo = e * gap_L_by_lo + e_by_lo * gap_L
+    B, B_by_lo = e * gap_L, e * -gap_L_in_x + e_by_lo * gap_L
     B_by_hi = e * gap_L_in_x
 
     def small_z(hi, lo, s, z):
@@ -1657,44 +1276,33 @@ def _square_and_slopes(lo, hi, s):
             (-1, 1, 2 * rho - 1, rho, 2 * rho - 1), (-1, 1, 2 * rho - 1, rho, rho),
             (-1, 1, 1, 2 * rho - 1, rho),
         )  # fmt: skip
-        sum_BB_by_lo = -s * (2 * sum_BB_1 + sum_BB_2)
         sum_BB_by_hi = s * (sum_BB_0 + sum_BB_1 - sum_BB_3)
         shift = s * s * np.exp(-z)
-        shift_by_hi = -s * shift
         int_BB = 2 * s * shift * sum_BB
-        int_BB_by_lo = 2 * s * shift * sum_BB_by_lo
-        int_BB_by_hi = 2 * s * (shift * sum_BB_by_hi + shift_by_hi * sum_BB)
-        return int_BB, int_BB_by_hi, int_BB_by_lo
+        int_BB_by_hi = 2 * s * (shift * sum_BB_by_hi + -s * shift * sum_BB)
+        return int_BB, int_BB_by_hi, 2 * s * shift * (-s * (2 * sum_BB_1 + sum_BB_2))
 
     def large_z():
         L, L_in_x = _annuity_and_slopes(lo, s)
         hi_M = L - B
-        hi_M_by_lo = L_in_x - B_by_lo
-        hi_M_by_hi = -B_by_hi
         mean = hi / 2 + lo / 2
         int_2eB = 1 / (2 * mean) * (L + e * (hi_M - B))
-        int_2eB_by_lo = 1 / (2 * mean)
-        int_2eB_by_lo_part = L_in_x + e * (hi_M_by_lo - B_by_lo) + e_by_lo * (hi_M - B)
-        int_2eB_by_lo_part -= int_2eB
-        int_2eB_by_lo *= int_2eB_by_lo_part
-        int_2eB_by_hi = 1 / (2 * mean) * (e * (hi_M_by_hi - B_by_hi) - int_2eB)
+        int_2eB_by_lo = L_in_x + e * (L_in_x - B_by_lo - B_by_lo) + e_by_lo * (hi_M - B)
+        int_2eB_by_lo = (int_2eB_by_lo - int_2eB) * (1 / (2 * mean))
+        int_2eB_by_hi = 1 / (2 * mean) * (e * (-B_by_hi - B_by_hi) - int_2eB)
         int_BB = 1 / (2 * hi) * (int_2eB - B * B)
-        int_BB_by_lo = 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
         int_BB_by_hi = 1 / (2 * hi) * (int_2eB_by_hi - 2 * B * B_by_hi - 2 * int_BB)
-        return int_BB, int_BB_by_hi, int_BB_by_lo
+        return int_BB, int_BB_by_hi, 1 / (2 * hi) * (int_2eB_by_lo - 2 * B * B_by_lo)
 
-    int_BB, int_BB_by_hi, int_BB_by_lo = _regimes(
-        z <= 3, small_z, large_z, hi, lo, s, z,
-    )  # fmt: skip
+    int_BB, int_BB_by_hi, int_BB_by_lo = _regimes(z <= 3, small_z, large_z, hi, lo, s,
+                                                  z)  # fmt: skip
     return B, int_BB, B_by_lo, B_by_hi, int_BB_by_lo, int_BB_by_hi
 
 
 def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
-    """option_variance, with its slopes in a, b, sigma, p, q. At most 1478
-    operations."""
+    """option_variance, with its slopes in a, b, sigma, p, q."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
     theta = _since(t, expiry)
     B, int_BB, B_in_lo, B_in_hi, int_BB_in_lo, int_BB_in_hi = _square_and_slopes(
@@ -1703,10 +1311,8 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
     fast = np.exp(-hi * theta)
     int_fB = 1 / 2 * B * B + lo * int_BB
     int_ff = B * fast + (hi + lo) * int_fB
-    least = np.minimum(q, lo)
-    other = np.maximum(q, lo)
-    middle = np.minimum(other, hi)
-    most = np.maximum(other, hi)
+    least, other = np.minimum(q, lo), np.maximum(q, lo)
+    middle, most = np.minimum(other, hi), np.maximum(other, hi)
     B_q, M_q, B_q_in_lo, B_q_in_hi, M_q_in_lo, M_q_in_hi = _pair_and_slopes(
         middle - least, most - least, theta,
     )  # fmt: skip
@@ -1716,21 +1322,19 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
     B_delta, N0, B_delta_in_lo, B_delta_in_hi, N0_in_lo, N0_in_hi = _pair_and_slopes(
         lo, hi, maturity - expiry,
     )  # fmt: skip
-    h = B_delta + q * N0
-    L_delta = B_delta + hi * N0
-    beta = _if_less(b, k, q - b, -p) * L_delta
+    h, L_delta = B_delta + q * N0, B_delta + hi * N0
+    beta = _where(b < k, q - b, -p) * L_delta
     N = B * L_delta + N0 * fast
     J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
     int_gg = beta * beta * int_BB + 2 * beta * h * int_fB + h * h * int_ff
     correction = J * N + J * N0 * np.exp(-q * theta) + N * N * learnt
     value = sigma * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
-    by_correction = Pi * p * p * sigma * sigma / (learnt + 1)
-    by_int_gg = sigma * sigma
+    by_correction, by_int_gg = Pi * p * p * sigma * sigma / (learnt + 1), sigma * sigma
     by_J = N * by_correction + N0 * by_correction * np.exp(-q * theta)
     by_N = J * by_correction + 2 * N * by_correction * learnt
     by_beta = M_q * by_J * slow + 2 * by_int_gg * beta * int_BB
     by_beta += 2 * by_int_gg * h * int_fB
-    by_L_delta = B * by_N + _if_less(b, k, q - b, -p) * by_beta
+    by_L_delta = B * by_N + _where(b < k, q - b, -p) * by_beta
     by_h = 2 * by_int_gg * beta * int_fB + 2 * by_int_gg * h * int_ff
     by_h += slow * (B_q * by_J + (lo - least) * M_q * by_J)
     by_N0 = J * by_correction * np.exp(-q * theta) + hi * by_L_delta + by_N * fast
@@ -1740,15 +1344,13 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
     by_learnt -= Pi * p * p * sigma * sigma * correction / ((learnt + 1) * (learnt + 1))
     by_K = Pi * p * p * by_learnt
     by_slow = by_J * (B_q * h + M_q * (beta + (lo - least) * h))
-    by_M_q = by_J * slow * (beta + (lo - least) * h)
-    by_B_q = by_J * h * slow
+    by_M_q, by_B_q = by_J * slow * (beta + (lo - least) * h), by_J * h * slow
     by_most = B_q_in_hi * by_B_q + M_q_in_hi * by_M_q
     by_middle = B_q_in_lo * by_B_q + M_q_in_lo * by_M_q
-    by_other = _if_less(other, hi, 0, by_most) + _if_less(other, hi, by_middle, 0)
+    by_other = _where(other < hi, 0, by_most) + _where(other < hi, by_middle, 0)
     by_least = -B_q_in_hi * by_B_q - B_q_in_lo * by_B_q - M_q * by_J * h * slow
     by_least -= M_q_in_hi * by_M_q
-    by_least -= M_q_in_lo * by_M_q
-    by_least -= by_slow * slow * theta
+    by_least = by_least - M_q_in_lo * by_M_q - by_slow * slow * theta
     by_int_ff = by_int_gg * h * h
     by_int_fB = 2 * by_int_gg * beta * h + (hi + lo) * by_int_ff
     by_fast = B * by_int_ff + N0 * by_N
@@ -1756,131 +1358,75 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
     by_B = B * by_int_fB + L_delta * by_N + by_int_ff * fast
     by_Pi = p * p * K * by_learnt + p * p * sigma * sigma * correction / (learnt + 1)
     by_hi = B_delta_in_hi * by_B_delta + B_in_hi * by_B + N0 * by_L_delta
-    by_hi += N0_in_hi * by_N0
-    by_hi += by_int_BB * int_BB_in_hi
-    by_hi += by_int_ff * int_fB
-    by_hi += _if_less(other, hi, 0, by_middle)
-    by_hi += _if_less(other, hi, by_most, 0)
-    by_hi -= by_fast * fast * theta
+    by_hi = by_hi + N0_in_hi * by_N0 + by_int_BB * int_BB_in_hi
+    by_hi = by_hi + by_int_ff * int_fB + _where(other < hi, 0, by_middle)
+    by_hi = by_hi + _where(other < hi, by_most, 0) - by_fast * fast * theta
     by_lo = B_delta_in_lo * by_B_delta + B_in_lo * by_B + M_q * by_J * h * slow
     by_lo += N0_in_lo * by_N0
-    by_lo += by_int_BB * int_BB_in_lo
-    by_lo += by_int_fB * int_BB
-    by_lo += by_int_ff * int_fB
-    by_lo += _if_less(q, lo, 0, by_least)
-    by_lo += _if_less(q, lo, by_other, 0)
-    by_k = _if_less(b, k, 0, by_lo) + _if_less(b, k, by_hi, 0)
-    value_by_b = L_delta * _if_less(b, k, -by_beta, 0) + _if_less(b, k, 0, by_hi)
-    value_by_b += _if_less(b, k, by_lo, 0)
+    by_lo = by_lo + by_int_BB * int_BB_in_lo + by_int_fB * int_BB + by_int_ff * int_fB
+    by_lo = by_lo + _where(q < lo, 0, by_least) + _where(q < lo, by_other, 0)
+    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
+    value_by_b = L_delta * _where(b < k, -by_beta, 0) + _where(b < k, 0, by_hi)
+    value_by_b += _where(b < k, by_lo, 0)
     value_by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
-    value_by_p = 2 * Pi * p * K * by_learnt + L_delta * _if_less(b, k, 0, -by_beta)
+    value_by_p = 2 * Pi * p * K * by_learnt + L_delta * _where(b < k, 0, -by_beta)
     value_by_p += 2 * Pi * p * sigma * sigma * correction / (learnt + 1)
-    value_by_p += Pi_in_p * by_Pi
-    value_by_p += by_k
-    value_by_q = 2 * K_in_x * by_K + L_delta * _if_less(b, k, by_beta, 0) + N0 * by_h
-    value_by_q += Pi_in_q * by_Pi
-    value_by_q += by_k
-    value_by_q += _if_less(q, lo, 0, by_other)
-    value_by_q += _if_less(q, lo, by_least, 0)
+    value_by_p = value_by_p + Pi_in_p * by_Pi + by_k
+    value_by_q = 2 * K_in_x * by_K + L_delta * _where(b < k, by_beta, 0) + N0 * by_h
+    value_by_q = value_by_q + Pi_in_q * by_Pi + by_k
+    value_by_q = value_by_q + _where(q < lo, 0, by_other) + _where(q < lo, by_least, 0)
     value_by_q -= J * N0 * by_correction * theta * np.exp(-q * theta)
     return value, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
 def _option_variance_gradient(a, b, sigma, p, q, expiry, maturity, t):
-    """The derivatives of option_variance in the rate, the memory and the parameters. At
-    most 1478 operations."""
+    """The derivatives of option_variance in the rate, the memory and the parameters."""
     _, value_by_b, value_by_sigma, value_by_p, value_by_q = _option_variance_and_slopes(
         a, b, sigma, p, q, expiry, maturity, t,
     )  # fmt: skip
-    value_by_rate = 0
-    value_by_memory = 0
-    value_by_a = 0
-    return (
-        value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-        value_by_p, value_by_q,
-    )  # fmt: skip
+    return 0, 0, 0, value_by_b, value_by_sigma, value_by_p, value_by_q
 
 
 def _deviation_and_slopes(variance):
     """deviation, with its slopes in variance. At most 7 operations."""
-
-    def small_variance():
-        spread = 0
-        spread_by_variance = 0
-        return spread, spread_by_variance
-
-    def large_variance():
-        spread = np.sqrt(variance)
-        spread_by_variance = 1 / 2 * 1 / np.sqrt(variance)
-        return spread, spread_by_variance
-
-    return _regimes(variance <= 0, small_variance, large_variance)
+    spread = _where(variance <= 0, 0, np.sqrt(variance))
+    return spread, _where(variance <= 0, 0, 1 / 2 * 1 / np.sqrt(variance))
 
 
 def _black_slopes(log_bond, log_discount, strike, spread, side):
-    """The derivatives of Black's formula in its first four arguments. At most 164
-    operations."""
+    """The derivatives of Black's formula in its first four arguments."""
     log_strike = np.log(strike)
     x = log_bond - log_discount - log_strike
     gap = abs(x)
-    log_less = _if_less(x, 0, log_bond, log_discount + log_strike)
-    root = np.exp(1 / 2 * _if_less(x, 0, log_discount, log_bond))
-    scaled = root * _if_less(x, 0, strike, 1)
+    log_less = _where(x < 0, log_bond, log_discount + log_strike)
+    root = np.exp(1 / 2 * _where(x < 0, log_discount, log_bond))
+    scaled = root * _where(x < 0, strike, 1)
     less = np.exp(log_less)
-
-    def small_spread():
-        less_tail = 0
-        more_tail = 0
-        by_spread = 0
-        return by_spread, less_tail, more_tail
-
-    def large_spread():
-        d = 1 / 2 * spread - gap / spread
-        R1 = _mills(_if_less(d, 0, -d, d))
-        R2 = _mills(gap / spread + 1 / 2 * spread)
-        density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
-        less_tail = _if_less(d, 0, R1 * density, less - R1 * density)
-        more_tail = R2 * density
-        by_spread = density
-        return by_spread, less_tail, more_tail
-
-    by_spread, less_tail, more_tail = _regimes(spread <= 0, small_spread, large_spread)
-    exercised = 1 / 2 * _if_less(x, 0, 1 - side, side + 1)
-    by_less = less_tail - _if_less(0, exercised, less, 0)
-    by_more = _if_less(0, exercised, root * scaled, 0) - more_tail
-    by_log_bond = _if_less(x, 0, by_less, by_more)
-    by_log_discount = _if_less(x, 0, by_more, by_less)
+    d = 1 / 2 * spread - gap / spread
+    R1 = _mills(_where(d < 0, -d, d))
+    R2 = _mills(gap / spread + 1 / 2 * spread)
+    density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
+    less_tail = _where(spread <= 0, 0, _where(d < 0, R1 * density, less - R1 * density))
+    more_tail = _where(spread <= 0, 0, R2 * density)
+    exercised = 1 / 2 * _where(x < 0, 1 - side, side + 1)
+    by_less = less_tail - _where(exercised > 0, less, 0)
+    by_more = _where(exercised > 0, root * scaled, 0) - more_tail
+    by_log_bond = _where(x < 0, by_less, by_more)
+    by_log_discount = _where(x < 0, by_more, by_less)
     by_strike = by_log_discount / strike
-    return by_log_bond, by_log_discount, by_strike, by_spread
+    return by_log_bond, by_log_discount, by_strike, _where(spread <= 0, 0, density)
 
 
-def _bond_option_gradient(
-    a,
-    b,
-    sigma,
-    p,
-    q,
-    expiry,
-    maturity,
-    strike,
-    rate,
-    t,
-    memory,
-    side,
-):
-    """The derivatives of bond_option in the rate, the memory and the parameters. At
-    most 5059 operations."""
+def _bond_option_gradient(a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory,
+                          side):  # fmt: skip
+    """The derivatives of bond_option in the rate, the memory and the parameters."""
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
-    (
-        log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p,
-        log_bond_in_q, log_bond_in_rate, log_bond_in_memory,
-    ) = results  # fmt: skip
+    (log_bond, log_bond_in_a, log_bond_in_b, log_bond_in_sigma, log_bond_in_p,
+     log_bond_in_q, log_bond_in_rate, log_bond_in_memory) = results  # fmt: skip
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, expiry, rate, t, memory)
-    (
-        log_discount, log_discount_in_a, log_discount_in_b, log_discount_in_sigma,
-        log_discount_in_p, log_discount_in_q, log_discount_in_rate,
-        log_discount_in_memory,
-    ) = results  # fmt: skip
+    (log_discount, log_discount_in_a, log_discount_in_b, log_discount_in_sigma,
+     log_discount_in_p, log_discount_in_q, log_discount_in_rate,
+     log_discount_in_memory) = results  # fmt: skip
     (
         variance, variance_in_b, variance_in_sigma, variance_in_p, variance_in_q,
     ) = _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t)  # fmt: skip
@@ -1892,53 +1438,45 @@ def _bond_option_gradient(
     value_by_a = by_log_bond * log_bond_in_a + by_log_discount * log_discount_in_a
     value_by_b = by_log_bond * log_bond_in_b + by_log_discount * log_discount_in_b
     value_by_b += by_variance * variance_in_b
-    value_by_sigma = by_log_bond * log_bond_in_sigma
-    value_by_sigma += by_log_discount * log_discount_in_sigma
+    value_by_sigma = by_log_discount * log_discount_in_sigma
+    value_by_sigma += by_log_bond * log_bond_in_sigma
     value_by_sigma += by_variance * variance_in_sigma
     value_by_p = by_log_bond * log_bond_in_p + by_log_discount * log_discount_in_p
     value_by_p += by_variance * variance_in_p
     value_by_q = by_log_bond * log_bond_in_q + by_log_discount * log_discount_in_q
     value_by_q += by_variance * variance_in_q
-    value_by_rate = by_log_bond * log_bond_in_rate
-    value_by_rate += by_log_discount * log_discount_in_rate
-    value_by_memory = by_log_bond * log_bond_in_memory
-    value_by_memory += by_log_discount * log_discount_in_memory
-    return (
-        value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-        value_by_p, value_by_q,
-    )  # fmt: skip
+    value_by_rate = by_log_discount * log_discount_in_rate
+    value_by_rate += by_log_bond * log_bond_in_rate
+    value_by_memory = by_log_discount * log_discount_in_memory
+    value_by_memory += by_log_bond * log_bond_in_memory
+    return (value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
+            value_by_p, value_by_q)  # fmt: skip
 
 
 def _option_covariance(a, b, sigma, p, q, expiry, maturity, second_maturity, t):
-    """The covariance of the log prices of two bonds at the expiry, seen from t. At most
-    613 operations."""
+    """The covariance of the log prices of two bonds at the expiry, seen from t."""
     k = p + q
-    lo = np.minimum(b, k)
-    hi = np.maximum(b, k)
+    lo, hi = np.minimum(b, k), np.maximum(b, k)
     Pi = _filter_variance(p, q, t)
     theta = _since(t, expiry)
     B, int_BB = _square(lo, hi, theta)
     fast = np.exp(-hi * theta)
     int_fB = 1 / 2 * B * B + lo * int_BB
     int_ff = B * fast + (hi + lo) * int_fB
-    least = np.minimum(q, lo)
-    other = np.maximum(q, lo)
-    middle = np.minimum(other, hi)
-    most = np.maximum(other, hi)
+    least, other = np.minimum(q, lo), np.maximum(q, lo)
+    middle, most = np.minimum(other, hi), np.maximum(other, hi)
     B_q, M_q = _pair(middle - least, most - least, theta)
     slow = np.exp(-least * theta)
     K = _annuity(2 * q, theta)
     learnt = Pi * p * p * K
     B_delta, N0 = _pair(lo, hi, maturity - expiry)
-    h = B_delta + q * N0
-    L_delta = B_delta + hi * N0
-    beta = _if_less(b, k, q - b, -p) * L_delta
+    h, L_delta = B_delta + q * N0, B_delta + hi * N0
+    beta = _where(b < k, q - b, -p) * L_delta
     N = B * L_delta + N0 * fast
     J = slow * (B_q * h + M_q * (beta + (lo - least) * h))
     B_delta_2, N0_2 = _pair(lo, hi, second_maturity - expiry)
-    h_2 = B_delta_2 + q * N0_2
-    L_delta_2 = B_delta_2 + hi * N0_2
-    beta_2 = _if_less(b, k, q - b, -p) * L_delta_2
+    h_2, L_delta_2 = B_delta_2 + q * N0_2, B_delta_2 + hi * N0_2
+    beta_2 = _where(b < k, q - b, -p) * L_delta_2
     N_2 = B * L_delta_2 + N0_2 * fast
     J_2 = slow * (B_q * h_2 + M_q * (beta_2 + (lo - least) * h_2))
     int_gg = beta * beta_2 * int_BB + h * h_2 * int_ff
@@ -1951,8 +1489,7 @@ def _memory_decay(a, b, sigma, p, q, s, t):
     """The share of `memory` at time s that is left at time t, given the short rate's
     path. At most 94 operations."""
     k = p + q
-    L_then = _annuity(2 * q, s)
-    L = _annuity(2 * q, t)
+    L_then, L = _annuity(2 * q, s), _annuity(2 * q, t)
     return 1 / (L * p * p + 2 * k) * (p * p * L_then + 2 * k) * np.exp(-q * (t - s))
 
 
@@ -1963,74 +1500,28 @@ def _l(a, b, sigma, p, q, t):
 
 
 _P_COEFFICIENTS = (
-    1.8932190633084853, -1.523770910819983, 0.9704095548675881,
-    -0.4675409629983757, 0.15139176231246568, -0.018900450860371912,
-    -0.0087222952748011, 0.004087855661990111, 0.0003342446228905599,
-    -0.0005792691505082614, -4.783312142800736e-06, 8.809496714639727e-05,
-    1.7966154569171665e-06, -1.4840804566110978e-05, -1.5794277790500456e-06,
-    2.5633769331238713e-06, 6.843249149150229e-07, -3.925744871577179e-07,
-    -2.19656900069834e-07, 3.694171062956258e-08, 5.552208074227015e-08,
-    3.4281018483976717e-09, -1.0452759877146001e-08, -2.0841341270855134e-09,
-    1.2421850486231201e-09, 2.8554369628015454e-10, -6.068386627657016e-11,
+    1.8932190633084853, -1.523770910819983, 0.9704095548675881, -0.4675409629983757,
+    0.15139176231246568, -0.018900450860371912, -0.0087222952748011,
+    0.004087855661990111, 0.0003342446228905599, -0.0005792691505082614,
+    -4.783312142800736e-06, 8.809496714639727e-05, 1.7966154569171665e-06,
+    -1.4840804566110978e-05, -1.5794277790500456e-06, 2.5633769331238713e-06,
+    6.843249149150229e-07, -3.925744871577179e-07, -2.19656900069834e-07,
+    3.694171062956258e-08, 5.552208074227015e-08, 3.4281018483976717e-09,
+    -1.0452759877146001e-08, -2.0841341270855134e-09, 1.2421850486231201e-09,
+    2.8554369628015454e-10, -6.068386627657016e-11,
 )  # fmt: skip
 
-_PHI1_COEFFICIENTS = (
-    1.0, -0.5, 0.16666666666666666,
-    -0.041666666666666664, 0.008333333333333333, -0.001388888888888889,
-    0.0001984126984126984, -2.48015873015873e-05, 2.7557319223985893e-06,
-    -2.755731922398589e-07, 2.505210838544172e-08, -2.08767569878681e-09,
-    1.6059043836821613e-10, -1.1470745597729725e-11, 7.647163731819816e-13,
-    -4.779477332387385e-14, 2.8114572543455206e-15, -1.5619206968586225e-16,
-    8.22063524662433e-18,
-)  # fmt: skip
-
-_PHI3_COEFFICIENTS = (
-    0.16666666666666666, -0.041666666666666664, 0.008333333333333333,
-    -0.001388888888888889, 0.0001984126984126984, -2.48015873015873e-05,
-    2.7557319223985893e-06, -2.755731922398589e-07, 2.505210838544172e-08,
-    -2.08767569878681e-09, 1.6059043836821613e-10, -1.1470745597729725e-11,
-    7.647163731819816e-13, -4.779477332387385e-14, 2.8114572543455206e-15,
-    -1.5619206968586225e-16, 8.22063524662433e-18, -4.110317623312165e-19,
-    1.9572941063391263e-20, -8.896791392450574e-22, 3.868170170630684e-23,
-    -1.6117375710961184e-24,
-)  # fmt: skip
-
-_PHI1_0_COEFFICIENTS = (
-    0.5, -0.3333333333333333, 0.125,
-    -0.03333333333333333, 0.006944444444444444, -0.0011904761904761906,
-    0.00017361111111111112, -2.2045855379188714e-05, 2.48015873015873e-06,
-    -2.505210838544172e-07, 2.296443268665491e-08, -1.9270852604185937e-09,
-    1.4911969277048643e-10, -1.0706029224547743e-11, 7.169215998581078e-13,
-    -4.498331606952833e-14, 2.6552651846596585e-15, -1.4797143443923793e-16,
-    7.809603484293113e-18,
-)  # fmt: skip
-
-_PHI3_0_COEFFICIENTS = (
-    0.041666666666666664, -0.016666666666666666, 0.004166666666666667,
-    -0.0007936507936507937, 0.0001240079365079365, -1.6534391534391536e-05,
-    1.9290123456790124e-06, -2.0041686708353376e-07, 1.878908128908129e-08,
-    -1.6059043836821615e-09, 1.2617820157502697e-10, -9.17659647818378e-12,
-    6.213320532103601e-13, -3.936040156083729e-14, 2.342881045287934e-15,
-    -1.3153016394598927e-16, 6.98753995963068e-18, -3.523129391410427e-19,
-    1.690390364565609e-20, -7.736340341261368e-22, 3.384648899301849e-23,
-    -1.4183290625645841e-24, 5.703071405417034e-26,
-)  # fmt: skip
-
-_BOND_PRICE = _Forms(_bond_price_domain, _bond_price, _direct_bond_price, "is_mild")
-_ZERO_YIELD = _Forms(_bond_price_domain, _zero_yield, _direct_zero_yield, "is_mild")
-_FORWARD_RATE = _Forms(
-    _bond_price_domain, _forward_rate, _direct_forward_rate, "in_range",
-)  # fmt: skip
-_OPTION_VARIANCE = _Forms(
-    _option_variance_domain, _option_variance, _direct_option_variance, "in_range",
-)  # fmt: skip
-_BOND_OPTION = _Forms(_bond_option_domain, _bond_option, _direct_bond_option, "is_mild")
+_BOND_PRICE = _Forms(_bond_price_domain, _bond_price, _direct_bond_price)
+_ZERO_YIELD = _Forms(_bond_price_domain, _zero_yield, _direct_zero_yield)
+_FORWARD_RATE = _Forms(_bond_price_domain, _forward_rate, _direct_forward_rate)
+_OPTION_VARIANCE = _Forms(_option_variance_domain, _option_variance,
+                          _direct_option_variance)  # fmt: skip
+_BOND_OPTION = _Forms(_bond_option_domain, _bond_option, _direct_bond_option)
 _BOND_PRICE_GRADIENT = _Forms(_bond_price_domain, _bond_price_gradient, results=7)
 _ZERO_YIELD_GRADIENT = _Forms(_bond_price_domain, _zero_yield_gradient, results=7)
 _FORWARD_RATE_GRADIENT = _Forms(_bond_price_domain, _forward_rate_gradient, results=7)
-_OPTION_VARIANCE_GRADIENT = _Forms(
-    _option_variance_domain, _option_variance_gradient, results=7,
-)  # fmt: skip
+_OPTION_VARIANCE_GRADIENT = _Forms(_option_variance_domain, _option_variance_gradient,
+                                   results=7)  # fmt: skip
 _BOND_OPTION_GRADIENT = _Forms(_bond_option_domain, _bond_option_gradient, results=7)
 _OPTION_COVARIANCE = _Forms(_option_covariance_domain, _option_covariance)
 _MEMORY_DECAY = _Forms(_memory_decay_domain, _memory_decay)

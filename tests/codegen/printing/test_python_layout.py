@@ -1,4 +1,4 @@
-"""The Python exports are clean under ruff, and fitting or splitting a line keeps its value."""
+"""The Python exports are clean under ruff, and rewriting their lines keeps every bit."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,8 @@ from support import CASES, examples
 
 from memvasicek.codegen.export import FUNCTIONS, exported_files
 from memvasicek.codegen.printing.python_layout import WIDTH, fitted
-from memvasicek.codegen.targets.numpy.in_place import in_place
+from memvasicek.codegen.targets.numpy.tidying import inlined, paired, with_deletions
+from memvasicek.codegen.targets.numpy.work_arrays import in_work_arrays
 from memvasicek.files.sealed import write_sealed
 from memvasicek.numerics.reference import self_tests
 
@@ -38,21 +39,22 @@ def test_ruff_accepts_every_python_export(tmp_path):
     assert ruff("check", tmp_path).returncode == ruff("format --check", tmp_path).returncode == 1
 
 
-def expressions(names):
+def expressions(names, calls):
     def longer(parts):
         operations = st.builds("({} {} {})".format, parts, st.sampled_from("+-*/"), parts)
-        calls = st.builds("np.hypot({}, {})".format, parts, parts)
-        return st.one_of(operations, operations, calls, parts.map("first({})".format))
+        ufuncs = st.builds("np.hypot({}, {})".format, parts, parts)
+        aliases = parts.map("first({})".format) if calls else parts.map("(-{})".format)
+        return st.one_of(operations, operations, ufuncs, aliases)
 
     return st.recursive(st.sampled_from([*names, "shared", "3"]), longer, max_leaves=20)
 
 
 @st.composite
-def programs(draw):
+def programs(draw, calls=True):
     """The names that hold arrays, and the lines of a function that returns the last two."""
     names, lines = ["maturity", "short_rate"], []
     for name in ("one", "two", "three", "four"):
-        lines.append(f"{name} = maturity * {draw(expressions(names))}")
+        lines.append(f"{name} = maturity * {draw(expressions(names, calls))}")
         names.append(name)
     return names, [*lines, "return three, four"]
 
@@ -76,19 +78,38 @@ def test_rewriting_keeps_every_bit(program):
     except ZeroDivisionError:  # among the literals
         return
     np.testing.assert_array_equal(results_of(lines, fitted), expected)
-    np.testing.assert_array_equal(results_of(in_place(lines, arrays), fitted), expected)
+    tidied = with_deletions(paired(inlined(lines, lambda _: True, 200), 200), arrays)
+    np.testing.assert_array_equal(results_of(tidied), expected)
 
 
-def test_an_array_is_written_over_only_after_its_last_use():
-    lines = ["y = x + 1", "z = y * 2", "return_value = y * z + x"]
-    assert in_place(lines, ["x", "y", "z", "return_value"]) == [
-        *lines[:2],
-        "return_value = y",
-        "return_value *= z",
-        "return_value += x",
+@examples(30)
+@given(programs(calls=False))
+def test_work_arrays_keep_every_bit(program):
+    arrays, (*assignments, _) = program
+    try:
+        expected = results_of([*assignments, "return four"])
+    except ZeroDivisionError:  # among the literals
+        return
+    lines, count = in_work_arrays(assignments, arrays)
+    start = f"out, *work = np.full(({count + 1}, 5), np.nan)"
+    np.testing.assert_array_equal(results_of([start, *lines, "return out"]), expected)
+
+
+def test_tidying_changes_only_what_it_may():
+    lines = ["by_x = a + b", "twice = 2 * a", "y = c * by_x", "z = twice * twice", "return y, z"]
+    assert inlined(lines, lambda name: name != "y", 20) == [
+        "twice = 2 * a",
+        "y = c * (a + b)",
+        "z = twice * twice",
+        "return y, z",
     ]
+    lines = ["u = f(x)", "v = f(u)", "w = f(x)", "other = u + w", "return v, other"]
+    assert paired(lines, 88) == [lines[0], "v, w = f(u), f(x)", *lines[3:]]
+    lines = ["a, b, c, d, e = f(x)", "y = a + b + c + d", "z = y * e", "w = z * z", "return w"]
+    assert with_deletions(lines, "abcdexyzw") == [*lines[:2], "del a, b, c, d", *lines[2:]]
 
 
 def test_a_line_that_cannot_fit_is_an_error():
-    with pytest.raises(ValueError, match="cannot be made to fit"):
-        fitted(f"assert {' and '.join(['something'] * 10)}")
+    for start in ("assert", "total = total *"):
+        with pytest.raises(ValueError, match="cannot be made to fit"):
+            fitted(f"{start} ({' + '.join(['something'] * 10)})")

@@ -13,7 +13,7 @@ from python_exporting import (
     evaluator_of,
     imported,
 )
-from support import EPS
+from support import EPS, picked
 
 from memvasicek.numerics.quantities import PUBLIC
 
@@ -58,17 +58,72 @@ def test_a_row_has_the_same_bits_however_it_is_passed(exported, name, suffix):
         together = np.array(function(**parameters, **columns))
         rows = [{key: x[i] for key, x in columns.items()} for i in range(40)]
         alone = np.array([function(**parameters, **row) for row in rows]).T
-        by_row = function(**{key: np.full(40, x) for key, x in parameters.items()}, **columns)
         backwards = function(**parameters, **{key: x[::-1] for key, x in columns.items()})
-        for found in (alone, by_row, np.array(backwards)[..., ::-1]):
+        for found in (alone, np.array(backwards)[..., ::-1]):
             np.testing.assert_array_equal(found, together)
+
+
+@pytest.mark.parametrize("name", ["bond_price", "zero_yield", "forward_rate", "bond_option"])
+def test_a_row_with_its_own_model_has_the_same_bits_in_any_array(exported, name):
+    function = getattr(exported, name)
+    taken = PUBLIC["call" if name == "bond_option" else name].arguments
+    rng, models = np.random.default_rng(0), np.array([list(x.values()) for x in MODELS])
+    x = dict(zip(hunting.STEADY, models[rng.integers(3, size=30)].T, strict=True))
+    x |= {k: column for k, column in hunting.rows(MODELS[1], 1, count=30).items() if k in taken}
+    together = function(**x)
+    for index in (rng.integers(30, size=40_000), *np.arange(30)[:, np.newaxis]):
+        np.testing.assert_array_equal(function(**picked(x, index)), together[index])
+    one_by_one = [function(**picked(x, i)) for i in range(30)]
+    np.testing.assert_allclose(together, one_by_one, rtol=1e-12, atol=1e-14)
 
 
 def test_ordinary_bonds_take_the_direct_form_and_hard_ones_do_not(exported, monkeypatch):
     forms = exported._BOND_PRICE._replace(stable=lambda **_: -1.0)
     monkeypatch.setattr(exported, "_BOND_PRICE", forms)
-    prices = exported.bond_price(0.004, [[0.1], [1e-4]], 0.01, 0.05, 0.1, np.arange(31), 0.03)
-    assert (prices[0] > 0).all() and (prices[1] == -1).all()
+    maturity = np.arange(31)
+    for b, is_direct in [(0.1, True), (1e-4, False), ([0.1], maturity <= 19), ([1e-4], False)]:
+        prices = exported.bond_price(0.004, b, 0.01, 0.05, 0.1, maturity, 0.03)
+        np.testing.assert_array_equal(prices > 0, is_direct)
+
+
+def test_ordinary_bonds_are_accepted_by_the_block(exported, monkeypatch):
+    monkeypatch.setattr(exported, "_by_direct", None)
+    maturity = np.linspace(1, 31, 40_000)
+    for model in (MODEL, (0.12, 1.9, 0.35, 0.034, 0.12), (0.0012, 0.03, 0.008, 0.1, 0.2)):
+        for memory in (0.0, np.cos(maturity)):
+            assert (exported.bond_price(*model, maturity, 0.03, 1, memory) > 0).all()
+
+
+def blocks_that_differ_from_their_rows(exported):
+    """Maturities and memories that each end just where the rows begin to be refused."""
+    differing = 0
+    for a, sigma, size in [(0.0, 0.012, 0.0), (0.001, 0.008, 0.0), (0.001, 0.002, 300.0)]:
+        model = (a, 0.03, sigma, -0.1, 0.3)
+        for end in np.geomspace(5, 500, 12):
+            maturity, memory = np.linspace(0, end, 200), size * np.cos(np.arange(200))
+            whole = exported.bond_price(*model, maturity, 0.03, 0, memory)
+            by_row = exported.bond_price(*model, maturity, 0.03, np.zeros(200), memory)
+            differing += not np.array_equal(whole, by_row)
+    return differing
+
+
+def test_accepting_a_block_changes_no_row(exported, monkeypatch):
+    assert blocks_that_differ_from_their_rows(exported) == 0
+    true = exported._direct_bond_price_ceiling
+    for planted in (lambda m, tau, x: true(m, tau / 20, x), lambda m, tau, _: true(m, tau, 0)):
+        monkeypatch.setattr(exported, "_direct_bond_price_ceiling", planted)
+        assert blocks_that_differ_from_their_rows(exported) > 0
+
+
+@pytest.mark.parametrize("name", ["maturity", "rate", "memory"])
+def test_one_bad_bond_in_a_block_is_nan(exported, name):
+    x = MODELS[1] | {"maturity": np.array([0.5, 5.0]), "rate": 0.03, "memory": 0.4}
+    good = exported.bond_price(**x)
+    for bad in (np.inf, -np.inf, np.nan, *[0.25] * (name == "maturity")):
+        for row in (0, 1):
+            is_bad = np.arange(2) == row
+            found = exported.bond_price(**x | {name: np.where(is_bad, bad, x[name])})
+            np.testing.assert_array_equal(found, np.where(is_bad, np.nan, good))
 
 
 def test_a_quantity_with_no_direct_form(tmp_path):
@@ -103,8 +158,8 @@ def test_an_infinite_rate_is_not_a_price_of_zero(exported):
     assert np.isnan(exported.bond_price(*MODEL, 5, [np.inf, -np.inf])).all()
 
 
-def test_memory_beyond_the_result_does_not_grow(exported, monkeypatch):
-    monkeypatch.setattr(exported, "_LARGE_CHUNK", 0)  # it is never touched, but would be the peak
+def test_memory_beyond_the_result_does_not_grow(exported):
+    exported._keep_freed_memory(True)  # its chunk is never touched, but would be the peak
 
     def extra_bytes(rows):
         maturity = np.tile(np.float32([0, 1, 10, 20]), rows // 4)  # converted, and partly refused

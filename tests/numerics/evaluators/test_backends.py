@@ -59,7 +59,8 @@ def test_a_compiled_result_does_not_depend_on_its_neighbours_or_on_threads(
     alone = evaluate(quantity, x)
     monkeypatch.setenv("MEMVASICEK_THREADS", "3")
     assert np.array_equal(evaluate(quantity, x), alone)
-    assert np.array_equal(evaluate(quantity, x | {"b": np.full(SIZE, 1.9)}), alone)
+    if each_backend != "numpy":  # whose choice of form depends on whether parameters are arrays
+        assert np.array_equal(evaluate(quantity, x | {"b": np.full(SIZE, 1.9)}), alone)
     assert [evaluate(quantity, picked(x, i)) for i in range(100)] == alone[:100].tolist()
 
 

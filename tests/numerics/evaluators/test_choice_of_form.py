@@ -67,7 +67,9 @@ def test_a_value_does_not_depend_on_the_models_of_other_rows(each_backend, quant
     x = MIXED | rows(MIXED, seed=1, count=3000)
     which = np.random.default_rng(0).integers(len(speeds), size=3000)
     which[:200] = 0  # whole tiles with a shut gate
-    apart = [evaluate(quantity, x | {"b": b}) for b in speeds]
+    # NumPy's choice of form depends on whether the parameters are arrays.
+    alone = speeds[:, np.newaxis] if each_backend == "numpy" else speeds
+    apart = [evaluate(quantity, x | {"b": b}) for b in alone]
     together = evaluate(quantity, x | {"b": speeds[which]})
     np.testing.assert_array_equal(together, np.choose(which, apart))
 
