@@ -23,13 +23,22 @@ _MOST_EVALUATIONS_PER_BIT = 200  # ordinary options take about 3
 class Basket(NamedTuple):
     """The payoff max(side (sum of values * lognormals - cost), 0). Each lognormal has mean 1.
 
-    The values and the cost are positive, and so is each loading's u.
+    The values and the cost are positive, and the loadings lie within one half of the plane.
     """
 
     values: Sequence[Dual]
     loadings: Sequence[Loading]
     cost: Dual
     side: int
+
+    @property
+    def rises(self) -> bool:
+        """Whether every lognormal certainly rises with x."""
+        return all(u.value > 0 for u, _ in self.loadings)
+
+    def turned(self, angle: arb) -> "Basket":
+        """The same option. Its factors are turned by an angle, which leaves their law as it is."""
+        return self._replace(loadings=[Loading(*_turned(u, w, angle)) for u, w in self.loadings])
 
     @property
     def boundary(self) -> Boundary:
@@ -57,10 +66,17 @@ class _Term(NamedTuple):
 
 def enclose_basket(basket: Basket, of_slope: bool, bits: int) -> arb:
     """The mean payoff or its slope, aiming at so many bits. NaN asks for more working precision."""
+    # Start in the middle of the directions in which every bond rises. Then turn towards the
+    # boundary's normal, where the integrand is smoothest, but only half way to their edge.
+    angles = [arb.atan2(w.value.mid(), u.value.mid()).mid() for u, w in basket.loadings]
+    basket = basket.turned(((max(angles) + min(angles)) / 2).mid())
+    if not basket.rises:
+        return arb.nan()
     x, y, normal = basket.boundary.nearest_point()
-    angle = _rising_direction(basket.loadings, normal)
-    basket = basket._replace(loadings=[Loading(*_turned(*each, angle)) for each in basket.loadings])
-    if not all(u.value > 0 for u, _ in basket.loadings):
+    room = ((arb.pi() - max(angles) + min(angles)) / 4).mid()
+    angle = min(max(-room, normal), room)
+    basket = basket.turned(angle)
+    if not basket.rises:
         return arb.nan()
     x, y = (part.value.mid() for part in _turned(constant(x), constant(y), angle))
 
@@ -70,17 +86,6 @@ def enclose_basket(basket: Basket, of_slope: bool, bits: int) -> arb:
     if all(term.w.is_zero() and term.by_w.is_zero() for term in integrand.terms):
         return integrand(acb(0), False).real / normal_density(arb(0))  # there is one factor
     return _integral(integrand, y, bits)
-
-
-def _rising_direction(loadings: Sequence[Loading], wanted: arb) -> arb:
-    """The angle nearest to `wanted` that is well within a right angle of every loading.
-
-    Along the boundary's normal the integrand is smoothest, but some bonds may fall that way.
-    """
-    angles = [arb.atan2(w.value.mid(), u.value.mid()).mid() for u, w in loadings]
-    middle = (max(angles) + min(angles)) / 2
-    room = (arb.pi() - (max(angles) - min(angles))) / 4
-    return min(max((middle - room).mid(), wanted), (middle + room).mid())
 
 
 def _turned(u: Dual, w: Dual, angle: arb) -> tuple[Dual, Dual]:
@@ -183,9 +188,8 @@ def _integral(integrand: _Integrand, peak: arb, bits: int) -> arb:
     end = (depth + integrand.hull[1].abs_upper()).upper()
 
     most = _MOST_EVALUATIONS_PER_BIT * bits
-    middle = acb.integral(
-        integrand, -end, end, rel_tol=accuracy, abs_tol=tolerance, eval_limit=most, use_heap=True
-    )
+    limits = {"eval_limit": most, "depth_limit": most, "use_heap": True}
+    middle = acb.integral(integrand, -end, end, rel_tol=accuracy, abs_tol=tolerance, **limits)
     if integrand.evaluations >= most:
         raise ArithmeticError(f"the option's integral is not settled by {most} evaluations")
     return arb(middle.real + arb(0, tails.upper()))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 _MOST_NEWTON_STEPS = 200
-_NEAREST_POINT_STEPS = 30
+_NEAREST_POINT_WIDTH = 1e-3  # in standard deviations
+_MOST_BISECTIONS = 200
 
 
 class Exponential(NamedTuple):
@@ -18,7 +19,10 @@ class Exponential(NamedTuple):
 
 
 class Boundary(NamedTuple):
-    """The curve in the plane of x and y on which a sum of exponentials is 1."""
+    """The curve in the plane of x and y on which a sum of exponentials is 1.
+
+    Every u is positive, so that each real y has one real x on the curve.
+    """
 
     terms: Sequence[Exponential]
 
@@ -37,14 +41,17 @@ class Boundary(NamedTuple):
 
         It steers the quadrature, and no enclosure depends on its being right.
         """
-        x, y = arb(0), arb(0)
-        for _ in range(_NEAREST_POINT_STEPS):
-            # Move to the nearest zero of the tangent to the sum's logarithm.
-            sizes = self._sizes(x, y)
-            total, (by_x, by_y) = sum(sizes, arb(0)), self._gradient(sizes)
-            reach = (by_x * x + by_y * y - total * total.log()) / (by_x * by_x + by_y * by_y)
-            x, y = (reach * by_x).mid(), (reach * by_y).mid()
-        return x, y, arb.atan2(by_y.mid(), by_x.mid()).mid()
+        x, _ = self._newton(arb(0), arb(0))
+        y, step = arb(0), abs(x)
+        for _ in range(_MOST_BISECTIONS):
+            x, sizes = self._newton(y, x)
+            by_x, by_y = (slope.mid() for slope in self._gradient(sizes))
+            if not step > _NEAREST_POINT_WIDTH:
+                break
+            step /= 2
+            is_past = y * by_x - x * by_y > 0  # x^2 + y^2 rises along the curve
+            y = (y - step if is_past else y + step).mid()
+        return x, y, arb.atan2(by_y, by_x).mid()
 
     def _newton(self, y: arb, x: arb) -> tuple[arb, list[arb]]:
         """Nearly the root, and the terms there. Any start will do: the sum's log is convex."""
@@ -60,8 +67,8 @@ class Boundary(NamedTuple):
     def root(self, y: acb, guess: arb) -> acb | None:
         """A ball that holds the boundary's x for every point of y, or None if that is not shown.
 
-        Every u must be positive, so that a real y has one real root. A result also proves that
-        this root continues analytically to the whole of y. docs/accuracy.md has the argument.
+        A result also proves that the real root continues analytically to the whole of y.
+        docs/accuracy.md has the argument.
         """
         centre = y.real.mid()
         reach = abs(y - centre).upper()

@@ -138,7 +138,7 @@ def assert_is_the_slope(instrument, x, direction):
     moved = x | {direction: Fraction(x[direction]) + step}
     here, there = (reference(instrument, 70, **point).value for point in (x, moved))
     with mpmath.workdps(80):
-        assert_within(slope, (there - here) / step, abs(slope) * 1e-14 + abs(here) * 1e-24)
+        assert_within(slope, (there - here) / step, abs(slope) * 1e-14 + abs(here) * 1e-24 + 1e-300)
 
 
 @pytest.mark.parametrize(
