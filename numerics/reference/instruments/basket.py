@@ -16,8 +16,11 @@ from memvasicek.numerics.evaluators.generated.arb_evaluator import normal_cdf, n
 from memvasicek.numerics.reference.arithmetic.duals import Dual, constant
 from memvasicek.numerics.reference.instruments.boundary import Boundary, Exponential
 from memvasicek.numerics.reference.instruments.law import Loading
+from memvasicek.numerics.reference.instruments.quadrature import integrate
 
-_MOST_EVALUATIONS_PER_BIT = 200  # ordinary options take about 3
+# The quadrature's budget for each bit: evaluations of the integrand, of which an ordinary option
+# takes 2, or evaluations of one payment's term if that allows more.
+_EVALUATIONS_PER_BIT, _TERMS_PER_BIT = 10, 2000
 
 
 class Basket(NamedTuple):
@@ -84,7 +87,7 @@ def enclose_basket(basket: Basket, of_slope: bool, bits: int) -> arb:
     if integrand.size.is_zero():
         return arb(0)
     if all(term.w.is_zero() and term.by_w.is_zero() for term in integrand.terms):
-        return integrand(acb(0), False).real / normal_density(arb(0))  # there is one factor
+        return integrand(acb(0)).real / normal_density(arb(0))  # there is one factor
     return _integral(integrand, y, bits)
 
 
@@ -108,15 +111,14 @@ def _terms(basket: Basket, of_slope: bool) -> list[_Term]:
     return terms
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Integrand:
-    """The density of y times the mean over x, as `acb.integral` calls it."""
+    """The density of y times the mean over x."""
 
     terms: Sequence[_Term]
     side: int
     boundary: Boundary
     guess: arb  # at the boundary's x
-    evaluations: int = 0
 
     @cached_property
     def size(self) -> arb:
@@ -129,9 +131,8 @@ class _Integrand:
         u = reduce(arb.union, (term.u for term in self.terms))
         return u, reduce(arb.union, (term.w for term in self.terms))
 
-    def __call__(self, y: acb, _must_be_analytic: bool) -> acb:
+    def __call__(self, y: acb) -> acb:
         """An enclosure on y. It is finite only if the integrand is analytic there."""
-        self.evaluations += 1
         x = self.boundary.root(y, self.guess)
         if x is None:
             return acb(arb.nan(), arb.nan())
@@ -175,7 +176,7 @@ def _cdf_bound(z: acb) -> arb:
 
 def _integral(integrand: _Integrand, peak: arb, bits: int) -> arb:
     """The integral over the real line. It is likely to be largest near `peak`, or near 0."""
-    samples = [integrand(acb(y), False).real for y in (arb(0), peak - 1, peak, peak + 1)]
+    samples = [integrand(acb(y)).real for y in (arb(0), peak - 1, peak, peak + 1)]
     accuracy = arb(2) ** -bits
     tolerance = (max(x.abs_lower() for x in samples) * accuracy).mid()
     if not all(x.is_finite() and x.rad() < tolerance for x in samples):
@@ -187,9 +188,5 @@ def _integral(integrand: _Integrand, peak: arb, bits: int) -> arb:
     tails = 2 * normal_density(depth) * integrand.size
     end = (depth + integrand.hull[1].abs_upper()).upper()
 
-    most = _MOST_EVALUATIONS_PER_BIT * bits
-    limits = {"eval_limit": most, "depth_limit": most, "use_heap": True}
-    middle = acb.integral(integrand, -end, end, rel_tol=accuracy, abs_tol=tolerance, **limits)
-    if integrand.evaluations >= most:
-        raise ArithmeticError(f"the option's integral is not settled by {most} evaluations")
-    return arb(middle.real + arb(0, tails.upper()))
+    most = bits * max(_EVALUATIONS_PER_BIT, _TERMS_PER_BIT // len(integrand.terms))
+    return integrate(integrand, end, accuracy, tolerance, most) + arb(0, tails.upper())

@@ -7,7 +7,6 @@ from flint import acb, arb, ctx
 
 _MOST_NEWTON_STEPS = 200
 _NEAREST_POINT_WIDTH = 1e-3  # in standard deviations
-_MOST_BISECTIONS = 200
 
 
 class Exponential(NamedTuple):
@@ -43,7 +42,7 @@ class Boundary(NamedTuple):
         """
         x, _ = self._newton(arb(0), arb(0))
         y, step = arb(0), abs(x)
-        for _ in range(_MOST_BISECTIONS):
+        for _ in range(ctx.prec):
             x, sizes = self._newton(y, x)
             by_x, by_y = (slope.mid() for slope in self._gradient(sizes))
             if not step > _NEAREST_POINT_WIDTH:
