@@ -4,18 +4,36 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 Order = Literal["dmy", "mdy"]
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How the months' names begin in English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = (
+    "jan|jän|ene|gen",
+    "feb|f[ée]v",
+    "mar|mär|mrz|mrt|maa",
+    "apr|avr|abr",
+    "ma[yig]|mei",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|ao[uû]|ago",
+    "se[pt]",
+    "o[ckut]t",
+    "nov",
+    "d[eéi]c|dez",
+)
 # The year before the first of each Japanese era: Showa, Heisei and Reiwa.
 _ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 _TIME = re.compile(r"[t ]+[0-9]{1,2}:[0-9]{2}.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-_SUFFIX = re.compile(r"(?<=[0-9])(st|nd|rd|th)\b|[年月日]")  # as in 14th, or 14日
+_SUFFIX = re.compile(r"(?<=[0-9])(st|nd|rd|th)\b|\bde\b|[年月日년월일]")  # 14th, or 14日
 _SERIAL = re.compile(r"([2-7][0-9]{4})([.,]0*)?")  # a spreadsheet's count of days
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
+_UNIX_TIME = re.compile(r"([0-9]{8,10})(000)?")  # in seconds, or milliseconds as pandas writes it
+_UNIX_ZERO = datetime.date(1970, 1, 1)
+_YEAR_AND_MONTH = re.compile(r"([0-9]{4})(?:[-/]|-?[mM])?([0-9]{2})")
 
 
 def _fields(cell: str) -> list[str]:
@@ -34,6 +52,10 @@ def _year(text: str) -> int:
     return int(text) if len(text) == 4 else 0
 
 
+def _month(word: str) -> int | None:
+    return next((n for n, start in enumerate(_MONTHS, start=1) if re.match(start, word)), None)
+
+
 def _year_month_day(cell: str, order: Order) -> tuple[int, int, int] | None:
     """The three numbers of a cell that has the shape of a date. They may be out of range."""
     if serial := _SERIAL.fullmatch(cell):  # 43538
@@ -41,8 +63,11 @@ def _year_month_day(cell: str, order: Order) -> tuple[int, int, int] | None:
         return date.year, date.month, date.day
     if re.fullmatch(r"[0-9]{8}", cell):  # 20190314
         return int(cell[:4]), int(cell[4:6]), int(cell[6:])
-    if re.fullmatch(r"[0-9]{4}[-/][0-9]{2}", cell):  # 2019-03
-        return int(cell[:4]), int(cell[5:]), 1
+    if (unix := _UNIX_TIME.fullmatch(cell)) and int(unix[1]) % 86_400 == 0:  # at midnight
+        date = _UNIX_ZERO + datetime.timedelta(seconds=int(unix[1]))
+        return date.year, date.month, date.day
+    if monthly := _YEAR_AND_MONTH.fullmatch(cell):  # 2019-03 or 2019M03
+        return int(monthly[1]), int(monthly[2]), 1
 
     fields = _fields(cell)
     numbers = [field for field in fields if field.isdecimal()]
@@ -50,9 +75,12 @@ def _year_month_day(cell: str, order: Order) -> tuple[int, int, int] | None:
     if len(words) == 1 and fields[0] in _ERAS and len(numbers) == 3:  # H31.3.14
         year, month, day = numbers
         return _ERAS[fields[0]] + int(year), int(month), int(day)
-    if len(words) == 1 and words[0][:3] in _MONTHS and len(numbers) == 2:  # 14-Mar-19
+    named_month = _month(words[0]) if len(words) == 1 else None
+    if named_month and len(numbers) == 2:  # 14-Mar-19
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return _year(year), _MONTHS.index(words[0][:3]) + 1, int(day)
+        return _year(year), named_month, int(day)
+    if named_month and len(numbers) == 1 and len(numbers[0]) == 4:  # March 2019
+        return int(numbers[0]), named_month, 1
     if words or len(numbers) != 3:
         return None
     if len(numbers[0]) == 4:  # 2019-03-14
@@ -73,6 +101,7 @@ def parse_date(cell: str, order: Order) -> datetime.date | None:
         return None
 
 
+@lru_cache(maxsize=65_536)
 def is_date(cell: str) -> bool:
     """Whether the cell is a date in either order."""
     return bool(parse_date(cell, "mdy") or parse_date(cell, "dmy"))

@@ -16,10 +16,19 @@ from memvasicek.files.dates import order_of, parse_date
         "Thu 2019-03-14 17:00",
         "平成31年3月14日",
         "43538",
+        "14. März 2019",
+        "14 de marzo de 2019",
+        "2019년 3월 14일",
+        "1552521600000",
     ],
 )
 def test_ways_of_writing_one_day(text):
     assert parse_date(text, "mdy") == date(2019, 3, 14)
+
+
+@pytest.mark.parametrize("text", ["2019-07", "2019M07", "201907", "July 2019", "juil. 2019"])
+def test_a_month_is_its_first_day(text):
+    assert parse_date(text, "mdy") == date(2019, 7, 1)
 
 
 @pytest.mark.parametrize(
