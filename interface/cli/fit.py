@@ -134,11 +134,15 @@ def fit(
     unit: Annotated[
         Literal["percent", "decimal", "bp"] | None, _reading_option("The unit of the yields.")
     ] = None,
+    maturity_unit: Annotated[
+        Literal["years", "months", "days"] | None,
+        _reading_option("The unit of maturities that are bare numbers."),
+    ] = None,
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, _reading_option("For dates such as 01/02/2024.")
     ] = None,
     columns: Annotated[
-        str, _reading_option("Text that the headings of the wanted columns contain.")
+        str, _reading_option("Text in the wanted series' headings or keys, such as EUR,spot.")
     ] = "",
     sheet: Annotated[str, _reading_option("Text that the wanted sheet's name contains.")] = "",
     encoding: Encoding = None,
@@ -157,7 +161,8 @@ def fit(
     output.check_outputs(out, plot, inputs=files)
     limits = ranges.limits(_fixed_values(fix), _bounds(bounds), paper_domain)
 
-    curves = read_curves(files, Hints(quote, unit, date_order, columns, sheet, encoding))
+    hints = Hints(quote, unit, date_order, columns, sheet, encoding, maturity_unit)
+    curves = read_curves(files, hints)
     if maturities:
         curves = _at_maturities(curves, maturities)
     rows = _rows_to_fit(curves, least_squares.quotes_needed(limits), date, every)

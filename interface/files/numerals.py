@@ -25,6 +25,11 @@ _DIGITS_BY_MARK = {
 }
 _TEXT_FORMULA = re.compile(r'="(.*)"')  # how an export stops a spreadsheet from reformatting
 _ACCOUNTING_NEGATIVE = re.compile(r"\((.*)\)|(.*[0-9])-")  # (1.5) or 1.5-
+# What publishers and spreadsheets write for a missing number.
+_GAP = re.compile(
+    r"|[-–—.:…*x?]+|#?n[/.]?[ade]\.?|nan|nc|null|none|missing|#\w+[!?/].*|-9{3,}([.,]9*)?",
+    re.IGNORECASE,
+)
 
 
 def _parts(cell: str) -> re.Match[str] | None:
@@ -54,6 +59,11 @@ def _hundredth(text: str) -> str:
     """A decimal with its point moved two places. Dividing would round to Decimal's precision."""
     sign, digits, exponent = Decimal(text).as_tuple()
     return str(Decimal((sign, digits, int(exponent) - 2)))
+
+
+def is_gap(cell: str) -> bool:
+    """Whether the cell is empty or marks a missing number, as '.', 'NA' or '#N/A' do."""
+    return bool(_GAP.fullmatch(cell))
 
 
 class NumberStyle(NamedTuple):

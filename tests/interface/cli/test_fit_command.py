@@ -64,3 +64,11 @@ def test_choosing_days(run, refused):
         "2019-03-12",
         "2019-03-15",
     ]
+
+
+def test_bare_maturities_that_may_be_months_need_their_unit(run, refused):
+    Path("curve.csv").write_text(f"Date,3,12,24,60,120,360\n2019-03-14,{ROW}\n")
+    assert "--maturity-unit" in refused("fit", "curve.csv")
+    fixed = "sigma=0.01,p=0.1,q=0.1,b=0.2"
+    shown = run("fit", "curve.csv", "--maturity-unit", "months", "--fix", fixed, "--json")
+    assert shown.json()["fits"][0]["maturities"] == [0.25, 1, 2, 5, 10, 30]
