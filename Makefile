@@ -53,6 +53,7 @@ bench: $(COMPILED) $(EXTRA)-bench
 	@cd benchmarks && ../$(BIN)/python -m evaluators.compiled_exports
 	@cd benchmarks && ../$(BIN)/python -m evaluators.python_exports
 	@$(BIN)/python benchmarks/proofs.py
+	@$(BIN)/python benchmarks/certified.py
 	@$(BIN)/python benchmarks/engines.py
 	@$(BIN)/python benchmarks/fitting.py $(if $(TREASURY),"$(TREASURY)")
 

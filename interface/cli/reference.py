@@ -77,7 +77,7 @@ def reference(
     """Certified digits of a quantity, at one point or for a table of points."""
     from memvasicek.files.points import FORMAT_VERSION, read_points
     from memvasicek.numerics.parallel import in_order
-    from memvasicek.numerics.quantities import INPUTS, TERMS, canonical, has_kinds
+    from memvasicek.numerics.quantities import CERTIFIABLE, INPUTS, TERMS, canonical, has_kinds
     from memvasicek.numerics.reference import certified
     from memvasicek.reporting import reference_tables as tables
 
@@ -109,6 +109,10 @@ def reference(
         records, requests = tables.plan_table(points, wanted, flags, digits)
         for note in points.sheet.notes:
             output.note(note)
+        # A schedule has defaults, so a misspelt heading would otherwise pass unseen.
+        unread = [text for text in points.ignored_columns() if text not in ("lower", "upper")]
+        if unread and any(CERTIFIABLE[each.quantity].is_instrument for each in requests):
+            output.note(f"Columns that are not inputs: {', '.join(unread)}")
         if out and output.is_same_file(out, table) and (json or not _is_bare_csv(out, records)):
             raise ValueError(f"writing {out} would replace the input, and lose some of it")
     elif name:

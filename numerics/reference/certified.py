@@ -104,7 +104,7 @@ def reference(
     >>> print(reference("l", digits=20, p="0.034", q="0.12", t=1))
     0.91345324836352259441
     """
-    if isinstance(quantity, Instrument):
+    if not isinstance(quantity, str) and isinstance(quantity, Instrument):  # which is slow to ask
         quantity, terms = as_quantity(quantity)
         if repeated := sorted(terms.keys() & inputs.keys()):
             raise DomainError(repeated[0], f"the instrument has its own {repeated[0]}")

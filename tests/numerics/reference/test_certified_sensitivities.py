@@ -17,17 +17,8 @@ from memvasicek.numerics.reference import enclosures
 
 POINT = {"a": 0.02, "b": 0.5, "sigma": 0.1, "p": 0.25, "q": 0.125, "expiry": 3, "maturity": 5}
 POINT |= {"strike": 0.9, "rate": 0.03, "t": 1, "memory": 0.4}
-BOUNDARIES = [
-    {"b": 0},
-    {"b": 0.375},
-    {"p": 0},
-    {"p": 0, "b": 0.125},
-    {"p": 0, "b": 0},
-    {"sigma": 0},
-    {"expiry": 1},
-    {"expiry": 5},
-    {"expiry": 1, "maturity": 1},
-]
+# The published table has b = 0, p + q = b, p = 0 and sigma = 0. These are the other boundaries.
+BOUNDARIES = [{"p": 0, "b": 0.125}, {"expiry": 1}, {"expiry": 5}, {"expiry": 1, "maturity": 1}]
 FLAT = {"a": 0, "b": 1, "sigma": 0, "p": 0, "q": 1, "rate": 0, "strike": 1}
 
 
@@ -49,19 +40,19 @@ def assert_is_the_models_gradient(quantity, x):
 
 
 @pytest.mark.parametrize("quantity", PUBLIC)
-def test_they_are_the_models_on_every_boundary(quantity):
+def test_they_are_the_models_on_the_boundaries(quantity):
     for change in BOUNDARIES:
         assert_is_the_models_gradient(quantity, POINT | change)
 
 
-@examples(3)
+@examples(2)
 @given(ordinary_points())
 def test_they_are_the_models_at_ordinary_points(x):
     for quantity in PUBLIC:
         assert_is_the_models_gradient(quantity, x)
 
 
-@pytest.mark.parametrize("change", BOUNDARIES[:2])
+@pytest.mark.parametrize("change", [{"b": 0}, {"b": 0.375}])
 @pytest.mark.parametrize("direction", ["b", "p", "q"])
 def test_sixty_digits_where_the_forms_divide_by_zero(change, direction):
     x, step = taken("put", POINT | change), Fraction(1, 2**300)

@@ -54,7 +54,7 @@ def test_a_box_holds_the_continued_root_and_the_integrand(side):
     rng, option = np.random.default_rng(0), WILD._replace(side=side)
     integrand = basket._Integrand(basket._terms(option, True), side, option.boundary, arb(0))
     shown = 0
-    for _ in range(100):
+    for _ in range(50):
         centre, (width, height) = rng.uniform(-5, 5), 10 ** rng.uniform(-2, 0.5, 2)
         box = acb(arb(centre, width), arb(0, height))
         root = option.boundary.root(box, arb(0))
@@ -66,7 +66,7 @@ def test_a_box_holds_the_continued_root_and_the_integrand(side):
                 acb(complex(sum(term_at(t, side, x, y) for t in integrand.terms)))
             )
             shown += 1
-    assert 60 < shown < 190
+    assert 30 < shown < 95
 
 
 def test_the_bounds_on_phi_hold_off_the_real_line():

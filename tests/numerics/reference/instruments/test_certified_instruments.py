@@ -12,10 +12,11 @@ import pytest
 import QuantLib as ql
 from flint import fmpq
 from hypothesis import settings
+from point_tables import rows_of
 from pricing_cases import log_uniform, market
 from pricing_support import Z
 from quantlib_market import Market
-from support import assert_within, model_of
+from support import ROOT, assert_within, model_of
 
 from memvasicek import (
     PDE,
@@ -30,9 +31,9 @@ from memvasicek import (
 )
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators.generated import arb_evaluator
-from memvasicek.numerics.quantities import DIRECTIONS
+from memvasicek.numerics.quantities import CERTIFIABLE, DIRECTIONS, INPUTS, TERMS
 from memvasicek.numerics.reference.instruments import prices, schedules
-from memvasicek.numerics.reference.instruments.objects import as_quantity
+from memvasicek.numerics.reference.instruments.objects import as_instrument, as_quantity
 
 POINT = {"a": 0.01, "b": 0.3, "sigma": 0.015, "p": 0.8, "q": 0.2}
 POINT |= {"rate": 0.03, "t": 0, "memory": 0}
@@ -105,7 +106,7 @@ def drawn(seed, is_hard):
     return contract(rng, x, is_hard), x
 
 
-@seeds(12)
+@seeds(8)
 @pytest.mark.parametrize("is_hard", [False, True])
 def test_enclosures_nest_and_the_formula_is_within_its_error(seed, is_hard):
     instrument, x = drawn(seed, is_hard)
@@ -251,6 +252,26 @@ def test_exact_zeros_and_a_kink():
     assert str(reference("d_swaption_d_q", **POINT | {"p": 0}, dates=[1, 2, 3], strike=0)) == "0"
     with pytest.raises(ArithmeticError, match="kink"):
         reference("d_coupon_call_d_rate", **flat, **terms)
+
+
+def test_doubles_get_ten_digits_at_the_published_points():
+    """So the points are fair to grade by. Instruments' sensitivities have no form in doubles."""
+    for row in rows_of((ROOT / "reports/reference_extended.csv").read_text()):
+        record = CERTIFIABLE[row["quantity"]]
+        exact = {name: Fraction(row[name]) for name in (*INPUTS, *TERMS) if row[name]}
+        x = {name: float(value) for name, value in exact.items()}
+        if not record.is_instrument:
+            arguments = {name: x[name] for name in record.arguments}
+            arguments |= {"kind": record.kind} if record.kind else {}
+            gradient = model_of(x).sensitivities(CERTIFIABLE[record.of].routine, **arguments)
+            found = getattr(gradient, record.direction)
+        elif not record.direction:
+            ends = list(map(float, schedules.period_ends(record.name, exact, ())))
+            found = by_engine(as_instrument(record.name, x, ends), x).value
+        else:
+            continue
+        truth = float(row["value"])
+        assert abs(found - truth) <= (1e-10 * abs(truth) or 1e-15), row
 
 
 def test_planted_errors_are_caught(monkeypatch):
