@@ -11,31 +11,47 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
-_Sum = dict[fmpq, fmpq]  # exponent to non-zero coefficient
-_Factor = tuple[tuple[fmpq, fmpq], ...]  # a sum's items, in order
+_Term = tuple[fmpq, fmpq]  # an exponent and its coefficient
+_Sum = tuple[_Term, ...]  # with distinct exponents, and no coefficient of 0
 
 
-def _collected(terms: Iterable[tuple[fmpq, fmpq]]) -> _Sum:
-    """The sum of terms (exponent, coefficient)."""
-    total: _Sum = {}
+def _collected(terms: Iterable[_Term]) -> _Sum:
+    """The sum of any terms."""
+    total: dict[tuple[fmpz, fmpz], _Term] = {}
     for exponent, coefficient in terms:
-        total[exponent] = total.get(exponent, fmpq(0)) + coefficient
-    return {exponent: coefficient for exponent, coefficient in total.items() if coefficient}
+        key = exponent.p, exponent.q  # hashing the fmpq itself would take a gcd
+        total[key] = exponent, (total[key][1] + coefficient if key in total else coefficient)
+    return tuple(term for term in total.values() if term[1])
 
 
 def _times(f: _Sum, g: _Sum) -> _Sum:
-    return _collected((r + s, c * d) for r, c in f.items() for s, d in g.items())
+    products = tuple((r + s, c * d) for r, c in f for s, d in g)
+    return products if 1 in (len(f), len(g)) else _collected(products)
 
 
 def _enclosure(f: _Sum) -> arb:
-    return sum((coefficient * arb(exponent).exp() for exponent, coefficient in f.items()), arb(0))
+    return sum((coefficient * arb(exponent).exp() for exponent, coefficient in f), arb(0))
+
+
+class _Factor:
+    """A sum in a denominator. It is looked up at every step, so its hash is worked out once."""
+
+    def __init__(self, terms: _Sum) -> None:
+        self.terms = tuple(sorted(terms))
+        self._hash = hash(tuple(exponent.p for exponent, _ in self.terms))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Factor) and self.terms == other.terms
 
 
 def _multiplied(f: _Sum, factors: Counter[_Factor]) -> _Sum:
     for factor in factors.elements():
-        f = _times(f, dict(factor))
+        f = _times(f, factor.terms)
     return f
 
 
@@ -52,7 +68,7 @@ class Quotient:
             return arb(0)
         ball = _enclosure(self.numerator)
         for factor in self.denominator.elements():
-            ball /= _enclosure(dict(factor))
+            ball /= _enclosure(factor.terms)
         return ball
 
     def __add__(self, other: _Operand) -> Quotient:
@@ -60,7 +76,7 @@ class Quotient:
         common = self.denominator | other.denominator
         first = _multiplied(self.numerator, common - self.denominator)
         second = _multiplied(other.numerator, common - other.denominator)
-        return Quotient(_collected([*first.items(), *second.items()]), common)
+        return Quotient(_collected(first + second), common)
 
     def __mul__(self, other: _Operand) -> Quotient:
         other = lifted(other)
@@ -81,7 +97,7 @@ class Quotient:
 
     def __rtruediv__(self, other: _Operand) -> Quotient:
         numerator = _multiplied(lifted(1).numerator, self.denominator)
-        return Quotient(numerator, Counter([tuple(sorted(self.numerator.items()))])) * other
+        return Quotient(numerator, Counter([_Factor(self.numerator)])) * other
 
     def __truediv__(self, other: _Operand) -> Quotient:
         return self * (1 / lifted(other))
@@ -100,4 +116,4 @@ def lifted(x: _Operand) -> Quotient:
 
 def exp(exponent: fmpq) -> Quotient:
     """exp(exponent), exactly."""
-    return Quotient({exponent: fmpq(1)}, Counter())
+    return Quotient(((exponent, fmpq(1)),), Counter())
