@@ -11,9 +11,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 
-from memvasicek.proofs_check.prover.algebra.fraction import Element, Undecidable, coefficients
+from memvasicek.proofs_check.prover.algebra.fraction import (
+    Element,
+    Polynomial,
+    Undecidable,
+    coefficients,
+)
 
 Kind = Literal["variable", "exp", "log", "sqrt", "Phi", "power"]
 
@@ -62,6 +67,7 @@ class Field:
         self.bound: set[int] = set()  # the variables of integrals, derivatives, limits and sums
         self._index: dict[tuple[Kind, str, Element], int] = {}
         self._exponentials: list[int] = []
+        self._roots: list[int] = []
         self._exponential_of_monomial: dict[tuple[int, ...], int] = {}
         self._exp_of: dict[Element, Element] = {}
         self._slopes: dict[tuple[int, int], Element] = {}
@@ -93,6 +99,8 @@ class Field:
                 raise Restart(replace(self._layout, size=2 * index))
             if kind == "variable":
                 variables = frozenset([index])
+            if kind == "sqrt":
+                self._roots.append(index)
             self.generators.append(Generator(kind, name, argument, variables))
             self._index[key] = index
         return self._index[key]
@@ -199,14 +207,17 @@ class Field:
 
     def derivative(self, f: Element, variable: int) -> Element:
         """df / d(variable), by the chain rule."""
-        total = self.zero
+        # The quotient rule comes last, so that the terms are added with no denominator to reduce.
+        of_above = of_below = self.zero
         for index in self.depending_on(variable, f):
             if (index, variable) not in self._slopes:
                 kind, _, argument, _ = self.generators[index]
                 inner = self.one if kind == "variable" else self.derivative(argument, variable)
                 self._slopes[index, variable] = self._outer_derivative(index) * inner
-            total += f.partial(index) * self._slopes[index, variable]
-        return total
+            of_above += Element(f.above.derivative(index)) * self._slopes[index, variable]
+            of_below += Element(f.below.derivative(index)) * self._slopes[index, variable]
+        below = Element(f.below)
+        return (of_above - Element(f.above) * (of_below / below)) / below
 
     def _outer_derivative(self, index: int) -> Element:
         kind, _, argument, _ = self.generators[index]
@@ -227,11 +238,10 @@ class Field:
 
     def reduced(self, f: Element) -> Element:
         """f with squares of roots written out, and no root as a factor of its denominator."""
-        for index in reversed(range(len(self.generators))):  # a root's square holds earlier roots
-            kind, _, square, _ = self.generators[index]
-            if kind != "sqrt" or index not in f.indices():
+        for index in reversed(self._roots):  # a root's square holds earlier roots
+            if index not in f.indices():
                 continue
-            root = self.element(index)
+            root, square = self.element(index), self.generators[index].argument
             in_denominator = int(f.below.term_content().degrees()[index])
             total = self.zero
             for power, part in coefficients(f.above, index).items():
@@ -269,13 +279,23 @@ def _combination(basis: list[Element], target: Element) -> list[fmpq] | None:
     for f in basis:
         common *= f.below / f.below.gcd(common)
     # The remainder on division by one polynomial is linear, and is zero just for its multiples.
-    columns = [(f.above * (common / f.below) % common).to_dict() for f in (*basis, target)]
-    rows = [[column.get(monomial, 0) for column in columns] for monomial in set().union(*columns)]
-    echelon, rank = fmpq_mat(rows).rref()
-    solution = [fmpq(0)] * len(basis)
-    for row in echelon.tolist()[:rank]:
-        pivot = next(column for column, entry in enumerate(row) if entry)
-        if pivot == len(basis):
-            return None
-        solution[pivot] = row[-1]
-    return solution
+    *columns, wanted = (f.above * (common / f.below) % common for f in (*basis, target))
+
+    # Gaussian elimination on the polynomials themselves, which is far quicker than listing their
+    # terms. A pivot is a combination of the columns, and is kept under its leading monomial.
+    pivots: dict[tuple[int, ...], tuple[Polynomial, list[fmpq]]] = {}
+
+    def eliminated(f: Polynomial, weights: list[fmpq]) -> tuple[Polynomial, list[fmpq]]:
+        while not f.is_zero() and (lead := f.monomial(0)) in pivots:
+            pivot, its_weights = pivots[lead]
+            ratio = f.leading_coefficient() / pivot.leading_coefficient()
+            f = f - pivot * ratio
+            weights = [x - y * ratio for x, y in zip(weights, its_weights, strict=True)]
+        return f, weights
+
+    for n, column in enumerate(columns):
+        rest, weights = eliminated(column, [fmpq(int(i == n)) for i in range(len(basis))])
+        if not rest.is_zero():
+            pivots[rest.monomial(0)] = rest, weights
+    rest, weights = eliminated(-wanted, [fmpq(0)] * len(basis))
+    return weights if rest.is_zero() else None

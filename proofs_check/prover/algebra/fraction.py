@@ -6,6 +6,7 @@ python-flint has multivariate polynomials but no quotients of them, and SymPy's 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -14,6 +15,7 @@ Polynomial = Any  # flint.fmpq_mpoly
 
 _MOST_DEGREE_TO_FACTOR = 5000  # FLINT's time grows with the degree, however few the terms
 _MOST_DEGREE_FOR_GCD = 10**7  # and so does its memory
+_MOST_TERMS_TO_HASH = 40
 
 
 class Undefined(ArithmeticError):
@@ -30,7 +32,7 @@ class Element:
     Its indeterminates are known by their index. Division by zero raises `Undefined`.
     """
 
-    __slots__ = ("_indices", "_text", "above", "below")
+    __slots__ = ("_hash", "_indices", "above", "below")
 
     def __init__(self, above: Polynomial, below: Polynomial | None = None) -> None:
         if below is None:
@@ -38,18 +40,17 @@ class Element:
         elif below.is_zero():
             raise Undefined("it divides by zero")
         elif not below.is_one():
-            common = _gcd(above, below)
-            common *= below.leading_coefficient() / common.leading_coefficient()
-            above, below = above / common, below / common
+            above, below = _with_monic_denominator(*_cancelled(above, below))
         self.above, self.below = above, below
         self._indices: list[int] | None = None
-        self._text: str | None = None
+        self._hash: int | None = None
 
     @classmethod
     def _from_coprime(cls, above: Polynomial, below: Polynomial) -> Element:
         """The quotient of polynomials with no common factor. This skips the costly gcd."""
-        element, lead = cls(above), below.leading_coefficient()
-        element.above, element.below = above / lead, below / lead
+        element = cls.__new__(cls)
+        element.above, element.below = _with_monic_denominator(above, below)
+        element._indices = element._hash = None
         return element
 
     def _lift(self, other: Element | fmpq | int) -> Element:
@@ -59,6 +60,8 @@ class Element:
 
     def __add__(self, other: Element | fmpq | int) -> Element:
         other = self._lift(other)
+        if self.below == other.below:
+            return Element(self.above + other.above, self.below)
         common = _gcd(self.below, other.below)
         mine, theirs = self.below / common, other.below / common
         # Only a factor of `common` can cancel (Knuth, Seminumerical Algorithms, 4.5.1).
@@ -69,8 +72,9 @@ class Element:
 
     def __mul__(self, other: Element | fmpq | int) -> Element:
         other = self._lift(other)
-        first, second = Element(self.above, other.below), Element(other.above, self.below)
-        return self._from_coprime(first.above * second.above, first.below * second.below)
+        my_above, their_below = _cancelled(self.above, other.below)
+        their_above, my_below = _cancelled(other.above, self.below)
+        return self._from_coprime(my_above * their_above, my_below * their_below)
 
     def __neg__(self) -> Element:
         return self._from_coprime(-self.above, self.below)
@@ -94,8 +98,9 @@ class Element:
         return isinstance(other, Element) and (self.above, self.below) == (other.above, other.below)
 
     def __hash__(self) -> int:
-        self._text = self._text or f"{self.above}/{self.below}"
-        return hash(self._text)
+        if self._hash is None:
+            self._hash = hash((_summary(self.above), _summary(self.below)))
+        return self._hash
 
     def constant(self) -> fmpq | None:
         """The value, if it is a rational number."""
@@ -147,10 +152,36 @@ def _gcd(f: Polynomial, g: Polynomial) -> Polynomial:
     return f.gcd(g)
 
 
+def _cancelled(above: Polynomial, below: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The two without their common factor."""
+    if below.is_one() or (common := _gcd(above, below)).is_one():
+        return above, below
+    return above / common, below / common
+
+
+def _with_monic_denominator(above: Polynomial, below: Polynomial) -> tuple[Polynomial, Polynomial]:
+    lead = below.leading_coefficient()
+    return (above, below) if lead == 1 else (above / lead, below / lead)
+
+
+def _summary(f: Polynomial) -> object:
+    """Something to hash, since a polynomial is not hashable. A long one is slow to print."""
+    return str(f) if len(f) <= _MOST_TERMS_TO_HASH else (len(f), f.monomial(0))
+
+
 def _factored(f: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    if f.is_one():
+        return fmpq(1), []
     if len(f) == 1:  # most are monomials, over which FLINT takes long
         powers = enumerate(f.monomial(0))
         return f.leading_coefficient(), [(f.context().gen(i), n) for i, n in powers if n]
+    return _factored_sum(f.context().nvars(), Element(f))
+
+
+@lru_cache(maxsize=2**12)  # each special case and each mutant meets much the same polynomials
+def _factored_sum(_ring_size: int, element: Element) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """`_factored` for several terms. The ring's size keeps different rings apart in the cache."""
+    f = element.above
     if f.total_degree() <= _MOST_DEGREE_TO_FACTOR:
         constant, factors = f.factor()
         return constant, factors

@@ -95,13 +95,16 @@ class TermSigns:
 
     def _exponentials_less_one(self, f: Polynomial, signs: dict[int, Signs]) -> Polynomial:
         """f in terms of exp(x) - 1 for each x >= 0. `signs` is updated to match."""
-        images, degrees = list(f.context().gens()), f.degrees()
+        shifted, degrees = [], f.degrees()
         for index in signs:
             kind, _, argument, _ = self._field.generators[index]
             is_cheap = degrees[index] <= 200  # the shift makes a sparse polynomial dense
             if kind == "exp" and is_cheap and (inner := self._of_argument(argument)) <= NONNEGATIVE:
-                signs[index], images[index] = inner, images[index] + 1
-        return f.compose(*images)
+                signs[index] = inner
+                shifted.append(index)
+        if not shifted:
+            return f
+        return f.compose(*(x + 1 if i in shifted else x for i, x in enumerate(f.context().gens())))
 
     def _of_argument(self, argument: Element) -> Signs:
         return ANY if len(argument.above) > _LONGEST_ARGUMENT else self.of(argument)
