@@ -5,9 +5,10 @@ must not prove it.
 """
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 
 import sympy as sp
 
@@ -55,15 +56,13 @@ def _replaced(f: sp.Expr, path: _Path, new: sp.Expr) -> sp.Expr:
     return _rebuilt(f, arguments)
 
 
-def _changes(kind: str, f: sp.Expr, is_side: bool, symbols: list[sp.Symbol]) -> list[sp.Expr]:
+def _changes(kind: str, f: sp.Expr, is_side: bool, symbols: list[sp.Symbol]) -> Iterable[sp.Expr]:
     """The ways to plant one kind of error at the root of f. A whole side counts as a term."""
     terms = list(f.args) if f.is_Add else [f] if is_side and f != 0 else []
 
-    def each_term(change: Callable[[sp.Expr], sp.Expr]) -> list[sp.Expr]:
-        return [
-            sp.Add(*terms[:i], change(x), *terms[i + 1 :], evaluate=False)
-            for i, x in enumerate(terms)
-        ]
+    def each_term(change: Callable[[sp.Expr], sp.Expr]) -> Iterator[sp.Expr]:
+        for i, x in enumerate(terms):  # lazily, since most are never used
+            yield sp.Add(*terms[:i], change(x), *terms[i + 1 :], evaluate=False)
 
     match kind:
         case "sign":
@@ -92,10 +91,11 @@ def mutants(
         symbols = sorted(statement.variables - {COUNTER}, key=str)
         for side in ("left", "right"):
             for path, f in _sites(getattr(statement, side)):
-                if changes := _changes(kind, f, not path, symbols):
+                changes = partial(_changes, kind, f, not path, symbols)
+                if next(iter(changes()), None) is not None:
                     candidates.append((statement, side, path, changes))
     for statement, side, path, changes in rng.sample(candidates, min(count, len(candidates))):
-        tree = _replaced(getattr(statement, side), path, rng.choice(changes))
+        tree = _replaced(getattr(statement, side), path, rng.choice(list(changes())))
         yield statement, replace(statement, **{side: tree})
 
 

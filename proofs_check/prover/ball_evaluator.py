@@ -9,7 +9,6 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import partial, reduce
 
 import sympy as sp
 from flint import acb, fmpq
@@ -32,9 +31,8 @@ Point = Mapping[sp.Symbol, fmpq]
 _OVERHEAD = 8  # the cost of calling an integrand, in operations
 _ESTIMATED = {"integrate_to_infinity", "limit", "limit_to_infinity", "sum"}
 _BINDERS = {"diff", "integrate", *_ESTIMATED}
+_OPERATORS = {"Add": operator.add, "Mul": operator.mul}
 _FUNCTIONS: dict[str, Callable[[list[Value]], Value]] = {
-    "Add": partial(reduce, operator.add),
-    "Mul": partial(reduce, operator.mul),
     "Pow": lambda x: values.power(*x),
     "exp": lambda x: values.exp(*x),
     "log": lambda x: values.log(*x),
@@ -77,6 +75,8 @@ class _Frame(dict[Node, Value]):
     It `is_rough` if a variable ranges over a wide ball, so that only a crude bound is wanted.
     """
 
+    __slots__ = ("is_rough", "of_derivative", "weight")
+
     def __init__(self, is_rough: bool = False, weight: int = 1) -> None:
         self.is_rough = is_rough
         self.weight = weight  # the cost of an operation, which each open derivative multiplies
@@ -111,15 +111,22 @@ class Evaluation:
 
     def _compute(self, node: Node, frames: _Frames) -> Value:
         kind = node.kind
-        if kind in _FUNCTIONS:
-            arguments = []
+        if combine := _OPERATORS.get(kind):
+            total = None
             for operand in node.operands:  # `value`, written out: this is the innermost loop
                 frame = frames[operand.depth]
                 argument = frame.get(operand)
                 if argument is None:
                     argument = frame[operand] = self._compute(operand, frames)
-                arguments.append(argument)
-            return _FUNCTIONS[kind](arguments)
+                if total is None:
+                    total = argument
+                elif type(argument) is Dual:
+                    total = combine(argument, total)
+                else:
+                    total = combine(total, argument)
+            return total
+        if function := _FUNCTIONS.get(kind):
+            return function([self.value(operand, frames) for operand in node.operands])
         if kind == "number":
             return node.label
         if kind == "variable":
@@ -168,7 +175,7 @@ class Evaluation:
                 if type(width) is fmpq and not width:
                     return body(start) * ZERO  # the integrand must still be defined
                 return width * quadrature.unit_integral(
-                    lambda u: body(start + width * u, quadrature.is_wide(u)),
+                    lambda u: body(width * u + start, quadrature.is_wide(u)),
                     frames[node.depth].is_rough,
                 )
             case "integrate_to_infinity":
@@ -187,8 +194,8 @@ class Evaluation:
         return term_sizes.of_sum(self._sizes(node, self._root, known) for node in nodes)
 
     def _sizes(self, node: Node, frames: _Frames, known: dict[Node, Sizes]) -> Sizes:
-        if node in known:
-            return known[node]
+        if found := known.get(node):
+            return found
         if node.kind in _BINDERS:
             found = self._binder_sizes(node, frames, known)
         elif node.kind == "if_zero":

@@ -3,11 +3,13 @@
 import random
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import sympy as sp
 from flint import acb, fmpq
 
 from memvasicek.proofs_check.language.statement import COUNTER, USUAL_ORDER
+from memvasicek.proofs_check.prover.ball_arithmetic.graph import Node
 from memvasicek.proofs_check.prover.ball_arithmetic.values import NoValue
 from memvasicek.proofs_check.prover.ball_evaluator import Evaluation, Evaluator, Point
 from memvasicek.proofs_check.prover.domains import Domain, margin
@@ -42,10 +44,15 @@ def in_usual_order(variables: Iterable[sp.Symbol]) -> list[sp.Symbol]:
 _EXPRESSIONS = Evaluator({})  # of assumptions and provisos, which many domains share
 
 
+@cache
+def _compiled_margin(relation: sp.Rel) -> Node:
+    return _EXPRESSIONS.compile(margin(relation))
+
+
 def holds(relation: sp.Rel, point: Point) -> bool:
     """Whether a relation is certainly true at the point."""
     try:
-        value = Evaluation(point).value(_EXPRESSIONS.compile(margin(relation)))
+        value = Evaluation(point).value(_compiled_margin(relation))
     except NoValue:
         return False
     value = value.real if type(value) is acb else value

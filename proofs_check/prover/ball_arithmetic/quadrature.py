@@ -5,6 +5,7 @@ It can confirm a proof or check a closed form, but is no counterexample by itsel
 """
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
@@ -42,7 +43,12 @@ def _by_component(rule: Callable[[Function], acb], f: Function, sample: Value) -
 
 
 def _tolerance() -> arb:
-    return arb((1, _GUARD_BITS - ctx.prec))
+    return _power_of_two(_GUARD_BITS - ctx.prec)
+
+
+@cache  # it is wanted at every node of a quadrature
+def _power_of_two(exponent: int) -> arb:
+    return arb((1, exponent))
 
 
 def _widened(x: acb, change: acb) -> acb:
@@ -83,7 +89,7 @@ def _remembered(f: Function) -> Function:
     known: dict[object, Value] = {}
 
     def remembering(x: Value) -> Value:
-        key = x if type(x) is fmpq else tuple(y.man_exp() for y in _exact_parts(x))
+        key = _key(x)
         if key not in known:
             known[key] = f(x)
         return known[key]
@@ -91,9 +97,12 @@ def _remembered(f: Function) -> Function:
     return remembering
 
 
-def _exact_parts(x: acb) -> tuple[arb, ...]:
-    real, imaginary = x.real, x.imag
-    return real.mid(), real.rad(), imaginary.mid(), imaginary.rad()
+def _key(x: Value) -> object:
+    """Integers that determine a number or ball. They hash far faster than it does."""
+    if type(x) is fmpq:
+        return x.p, x.q
+    sides = (x.real,) if x.imag.is_zero() else (x.real, x.imag)
+    return tuple([(side.mid().man_exp(), side.rad().man_exp()) for side in sides])
 
 
 def _rigorous_integral(f: Function, negligible: arb | int = 0) -> acb:

@@ -48,16 +48,25 @@ def size(x: Value) -> float:
 
 def of_sum(terms: Iterable[Sizes]) -> Sizes:
     """The sizes of a sum."""
-    wholes, smallests = zip(NOTHING, *terms, strict=True)
-    return Sizes(max(wholes), min(smallests))
+    largest, least = NOTHING
+    for whole, smallest in terms:
+        if whole > largest:
+            largest = whole
+        if smallest < least:
+            least = smallest
+    return Sizes(largest, least)
 
 
 def of_product(factors: list[Sizes]) -> Sizes:
     """The sizes of a product."""
     if NOTHING in factors:
         return NOTHING
-    whole = sum(factor.whole for factor in factors)
-    return Sizes(whole, whole - max(factor.spread for factor in factors))
+    total, widest = 0.0, -math.inf
+    for whole, smallest in factors:
+        total += whole
+        if whole - smallest > widest:
+            widest = whole - smallest
+    return Sizes(total, total - widest)
 
 
 def with_spread(value: Value, spread: float) -> Sizes:
@@ -76,7 +85,9 @@ def of_result(value: Value) -> Sizes:
 def of_function(node: Node, value_of: Callable[[Node], Any], operands: list[Sizes]) -> Sizes:
     """The sizes of a function's value, from those of its arguments."""
     value = value_of(node)
-    spread = max((operand.spread for operand in operands), default=0)
+    if not operands:
+        return with_spread(value, 0)
+    spread = max([operand.spread for operand in operands])
     match node.kind:
         case "exp":  # exp(x) is 1 + x + ...
             return with_spread(value, max(0, -operands[0].smallest))

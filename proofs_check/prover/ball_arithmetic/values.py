@@ -33,6 +33,7 @@ class Dual:
     """value + slope * epsilon, where epsilon^2 = 0.
 
     Each derivative has an epsilon of its own, named by `tag`. An inner one has a higher tag.
+    Where it matters a Dual is put on the left: a ball is slow to find that it cannot convert one.
     """
 
     tag: int
@@ -40,15 +41,19 @@ class Dual:
     slope: Value
 
     def __add__(self, other: Value) -> Dual:
-        if type(other) is not Dual or other.tag < self.tag:
+        if type(other) is not Dual:
             return Dual(self.tag, self.value + other, self.slope)
+        if other.tag < self.tag:
+            return Dual(self.tag, other + self.value, self.slope)
         if other.tag > self.tag:
             return other + self
         return Dual(self.tag, self.value + other.value, self.slope + other.slope)
 
     def __mul__(self, other: Value) -> Dual:
-        if type(other) is not Dual or other.tag < self.tag:
+        if type(other) is not Dual:
             return Dual(self.tag, self.value * other, self.slope * other)
+        if other.tag < self.tag:
+            return Dual(self.tag, other * self.value, other * self.slope)
         if other.tag > self.tag:
             return other * self
         slope = self.value * other.slope + self.slope * other.value
@@ -91,7 +96,8 @@ def exp(x: Value) -> Value:
     if type(x) is Dual:
         value = exp(x.value)
         return Dual(x.tag, value, value * x.slope)
-    return ONE if _is_exactly_zero(x) else _finite(acb(x).exp())
+    ball = x if type(x) is acb else acb(x)
+    return ONE if ball.is_zero() else _finite(ball.exp())
 
 
 def log(x: Value) -> Value:
@@ -126,15 +132,18 @@ def _whole_power(x: Value, n: int) -> Value:
     if type(x) is Dual:
         if n == 0:
             return x * ZERO + ONE  # quadrature needs the shape not to depend on n
-        return Dual(x.tag, _whole_power(x.value, n), n * _whole_power(x.value, n - 1) * x.slope)
+        return Dual(x.tag, _whole_power(x.value, n), _whole_power(x.value, n - 1) * n * x.slope)
     if n < 0 and _is_exactly_zero(x):
         raise NotDefined("it divides by zero")
     if type(x) is fmpq and x.height_bits() * abs(n) <= _MOST_EXACT_BITS:
         return x**n
-    if n < 0 and acb(x).contains(0):
+    ball = x if type(x) is acb else acb(x)
+    if n >= 0:
+        return _finite(ball**n)
+    if ball.contains(0):
         raise NoValue("it may divide by zero")
     # Inverted first, since a power of a wide ball may reach 0 where the ball itself does not.
-    return _finite(acb(x) ** n if n >= 0 else (1 / acb(x)) ** -n)
+    return _finite(1 / ball if n == -1 else (1 / ball) ** -n)
 
 
 def normal_cdf(x: Value) -> Value:
