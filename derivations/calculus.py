@@ -7,8 +7,11 @@ zero only if it is identically zero; each case of coinciding rates is derived on
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 import sympy as sp
+
+_factored = cache(sp.factor)  # the same coefficients come up again and again
 
 
 def _by_exponent(f: sp.Expr) -> dict[sp.Expr, sp.Expr]:
@@ -42,7 +45,7 @@ def _multiplied_out(factors: Sequence[sp.Expr]) -> list[tuple[sp.Expr, sp.Expr]]
 
 def tidy(f: sp.Expr) -> sp.Expr:
     """Normal form: one term for each exponential, with its coefficient factored."""
-    return sp.Add(*(sp.factor(c) * sp.exp(exponent) for exponent, c in _by_exponent(f).items()))
+    return sp.Add(*(_factored(c) * sp.exp(exponent) for exponent, c in _by_exponent(f).items()))
 
 
 def integral(f: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -19,13 +19,19 @@ DEGREE = 26
 u = sp.Symbol("u")
 
 
-def _operator(P: sp.Poly) -> sp.Poly:
-    """R' - z R for R = P(u) / (z + CENTRE), as a polynomial in u."""
+@cache
+def _factors() -> tuple[sp.Poly, ...]:
+    """du/dz, 1 / (z + CENTRE) and z / (z + CENTRE), as polynomials in u."""
     z = CENTRE * (1 + u) / (1 - u)
-    du_dz, scale, z_scaled = (
+    return tuple(
         sp.Poly(sp.cancel(f), u, domain=sp.QQ)
         for f in (1 / z.diff(u), 1 / (z + CENTRE), z / (z + CENTRE))
     )
+
+
+def _operator(P: sp.Poly) -> sp.Poly:
+    """R' - z R for R = P(u) / (z + CENTRE), as a polynomial in u."""
+    du_dz, scale, z_scaled = _factors()
     return du_dz * (scale * P).diff(u) - z_scaled * P
 
 
