@@ -14,6 +14,7 @@ import typer
 Workers = Annotated[int, typer.Option(help="Processes to use.", min=1, max=256)]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use.")]
 
+_THREAD_SETTINGS = ("MEMVASICEK_THREADS", "OMP_NUM_THREADS")  # ours, and that of OpenBLAS and MKL
 _DASK_PATIENCE = 10  # seconds to wait for a scheduler to answer
 _WATCH_INTERVAL = 0.2  # seconds
 
@@ -96,7 +97,8 @@ def executor_for(workers: int, scheduler: str | None) -> Iterator[Executor | Non
     elif scheduler is None:
         from memvasicek.numerics.processes import process_pool
 
-        os.environ.setdefault("MEMVASICEK_THREADS", "1")  # the workers fill the cores already
+        for name in _THREAD_SETTINGS:  # the workers fill the cores already
+            os.environ.setdefault(name, "1")
         with process_pool(workers) as pool:
             yield pool
     elif workers > 1:

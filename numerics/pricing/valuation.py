@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, as_number, check_numbers
 from memvasicek.numerics.model import BaseModel
+from memvasicek.numerics.pricing.blas import one_blas_thread
 from memvasicek.numerics.pricing.dynamics import State
 from memvasicek.numerics.pricing.engines import Engine, default_engine
 from memvasicek.numerics.pricing.instruments import Instrument
@@ -89,7 +90,8 @@ def price(
         )
     if reason := engine.obstacle(contract):
         raise ValueError(reason)
-    estimate = engine.estimate(model, contract, state)
+    with one_blas_thread():
+        estimate = engine.estimate(model, contract, state)
     value, error, warning = estimate.value, estimate.error, estimate.doubt
     if not math.isfinite(value + error):
         raise OverflowError(
