@@ -5,6 +5,7 @@ and hangs if a worker dies while it sends a result. Here each worker has a pipe 
 """
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -23,6 +24,8 @@ from typing import Any, TypeVar
 _Result = TypeVar("_Result")
 
 _PR_SET_PDEATHSIG = 1  # from Linux's prctl.h
+# Python's 700 has the prover spend a twentieth of its time in search of garbage that is not there.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def how_it_ended(exit_code: int | None) -> str:
@@ -56,6 +59,7 @@ def _serve(pipe: Connection) -> None:
     """A worker's life: answer each task with its result and its exception, of which one is None."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     _end_with_parent()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with suppress(EOFError, ConnectionError):  # the parent has gone
         while True:
             task = pipe.recv()
