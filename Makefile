@@ -26,8 +26,11 @@ verify: $(PACKAGE)
 	$(BIN)/memvasicek verify --out build/report
 
 # The two workers fill two cores, so BLAS's own threads would only get in their way.
+# The tests start many processes, each of which would compile the package without cached bytecode.
+# tests/conftest.py puts the longest files first, and xdist must keep that order.
 test: $(COMPILED) $(EXTRA)-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(PACKAGE) $(EXTRA)-lint
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -20,6 +21,36 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("memvasicek")
+
+# The files that take over ten seconds, longest first. They start first, so that the short ones are
+# left to even out the workers of `make test`.
+LONGEST_FILES = [
+    "test_jax_export.py",
+    "test_known_truth.py",
+    "test_verify.py",
+    "test_planted_errors.py",
+    "test_docs.py",
+    "test_new_quantity.py",
+    "test_compiled_exports.py",
+    "test_c_export.py",
+    "test_generated.py",
+    "test_install.py",
+    "test_parallel.py",
+    "test_model.py",
+    "test_accuracy.py",
+    "test_signals.py",
+]
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    rank = {name: index for index, name in enumerate(LONGEST_FILES)}
+    items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
+
+
+def pytest_sessionstart():
+    """SymPy and JAX make millions of objects, and little garbage: look for it less often."""
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(params=backend.available())
