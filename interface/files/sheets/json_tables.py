@@ -23,10 +23,11 @@ _NAMES_COLUMNS = re.compile(r"col(umn)?s?_?(names)?|head(er|ing)s?|fields", re.I
 _NAMES_ROWS = re.compile(r"index|row_?names", re.IGNORECASE)
 _MILLISECONDS = re.compile(r"-?[1-9][0-9]{2,7}00000")
 _MILLISECONDS_A_DAY = 86_400_000
-_LONGEST_SHARED_FIELD = 60  # characters. A longer text beside a table is a description
+_LONGEST_SHARED_TEXT = 60  # characters. A longer text beside a table is a description
 
 _Object = Mapping[str, Any]
 _Keys = tuple[str, ...]
+_Rows = Iterator[Iterable[tuple[str, Any]]]  # each as pairs of a heading and a value
 
 
 class _Record(NamedTuple):
@@ -120,35 +121,52 @@ class _Walk(NamedTuple):
             raise ValueError(f"it has {value!r:.40} where a row should be")
 
     def _tables_in(self, parent: _Object, keys: _Keys, depth: int) -> list[_Record]:
-        """The records of the tables of numbers in an object. Each gets the object's own fields."""
+        """The records of the tables of numbers in an object, each with the object's own fields."""
         self.budget.nesting.check(depth)
-        found = []
         inner = {key: value for key, value in parent.items() if _is_container(value)}
-        if rows := _labelled_matrix(inner) or _parallel_lists(inner) or _keyed_both_ways(inner):
-            found = [_Record(keys, self._paid_for(row)) for row in rows]
-        if not _has_numbers(found):
-            found = []
-            for key, value in inner.items():
-                if isinstance(value, dict):
-                    found += self._tables_in(value, (*keys, key), depth + 1)
-                elif not _is_flat(value, list):
-                    items = [item for item in value if _is_container(item)]
-                    table = list(self.records(items, (*keys, key), depth + 1))
-                    found += table if _has_numbers(table) else []
-        if found:
-            own = ((key, _cell(value)) for key, value in parent.items() if key not in inner)
-            shared = {key: cell for key, cell in own if len(cell) <= _LONGEST_SHARED_FIELD}
-            self.budget.cells.spend(len(shared) * len(found))
-            for record in found:
-                if record.has_header:
-                    record.fields.update(shared | record.fields)
-        return found
+        lists = [key for key, value in inner.items() if isinstance(value, list)]
+        if found := self._table(_labelled_matrix(inner), keys):
+            return self._sharing(found, parent, used=lists)
+        if found := self._table(_keyed_both_ways(inner), keys):
+            return self._sharing(found, parent, used=inner)
+        nested = {key: self._nested(value, (*keys, key), depth + 1) for key, value in inner.items()}
+        if found := [record for records in nested.values() for record in records]:
+            return self._sharing(found, parent, used=filter(nested.get, nested))
+        if found := self._table(_parallel_lists(inner), keys):
+            return self._sharing(found, parent, used=lists)
+        return []
+
+    def _table(self, rows: _Rows | None, keys: _Keys) -> list[_Record]:
+        """The rows as records, if there are numbers in them."""
+        return _if_numeric([_Record(keys, self._paid_for(row)) for row in rows or ()])
+
+    def _nested(self, value: Any, keys: _Keys, depth: int) -> list[_Record]:
+        """The records of the tables of numbers in a list or an object, which is no row itself."""
+        if isinstance(value, dict):
+            return self._tables_in(value, keys, depth)
+        items = list(filter(_is_container, value))
+        return _if_numeric(list(self.records(items, keys, depth))) if items else []
+
+    def _sharing(self, table: list[_Record], parent: _Object, used: Iterable[str]) -> list[_Record]:
+        """The records, with those of the parent's single values that were not `used` for them."""
+        left_out = set(used)
+        others = {key: value for key, value in parent.items() if key not in left_out}
+        shared = {
+            name: cell
+            for name, cell in self._flattened(others, ()).fields.items()
+            if is_number(cell) or (len(cell) <= _LONGEST_SHARED_TEXT and not cell.startswith("["))
+        }
+        self.budget.cells.spend(len(shared) * len(table))
+        for record in table:
+            if record.has_header:
+                record.fields.update(shared | record.fields)
+        return table
 
     def _flattened(self, parent: _Object, keys: _Keys) -> _Record:
         """An object as one record, with the fields of its inner objects beside its own."""
         if _is_flat(parent, dict):
             return _Record(keys, self._paid_for(parent.items()))
-        leaves = list(_leaves(parent, ()))
+        leaves = list(self._leaves(parent, ()))
         counts = Counter(key for _, key, _ in leaves)
         pairs = []
         groups: dict[str, None] = {}
@@ -160,6 +178,17 @@ class _Walk(NamedTuple):
                 pairs.append((" ".join((*route, key)), value))
                 self.budget.characters.spend(len(pairs[-1][0]))
         return _Record(keys, self._paid_for(pairs), tuple(groups))
+
+    def _leaves(self, parent: _Object, route: _Keys) -> Iterator[tuple[_Keys, str, Any]]:
+        """Each value in nested objects, with the keys that lead to its object, and its own key."""
+        self.budget.nesting.check(len(route))
+        for key, value in parent.items():
+            if isinstance(value, dict) and value.keys() in ({"v"}, {"value"}):  # a mere wrapper
+                (value,) = value.values()
+            if isinstance(value, dict):
+                yield from self._leaves(value, (*route, key))
+            else:
+                yield route, key, value
 
     def _paid_for(self, pairs: Iterable[tuple[str, Any]]) -> dict[str, str]:
         fields = {name: _cell(value) for name, value in pairs}
@@ -178,19 +207,10 @@ def _is_flat(value: Any, kind: type) -> bool:
     return isinstance(value, kind) and not any(map(_is_container, items))
 
 
-def _has_numbers(records: Iterable[_Record]) -> bool:
-    return any(is_number(cell) for record in records for cell in record.fields.values())
-
-
-def _leaves(parent: _Object, route: _Keys) -> Iterator[tuple[_Keys, str, Any]]:
-    """Each value in nested objects, with the keys that lead to its object, and its own key."""
-    for key, value in parent.items():
-        if isinstance(value, dict) and value.keys() in ({"v"}, {"value"}):  # a mere wrapper
-            (value,) = value.values()
-        if isinstance(value, dict):
-            yield from _leaves(value, (*route, key))
-        else:
-            yield route, key, value
+def _if_numeric(records: list[_Record]) -> list[_Record]:
+    """The records if they have a number, and none if they are only links, tags or the like."""
+    cells = (cell for record in records for cell in record.fields.values())
+    return records if any(map(is_number, cells)) else []
 
 
 def _cell(value: Any) -> str:
@@ -214,10 +234,8 @@ def _as_date(text: str) -> str:
     return text
 
 
-# The shapes in which an object's lists or objects make one table. Each gives its rows as pairs of
-# a heading and a value, or None if the object has another shape.
-
-_Rows = Iterator[Iterable[tuple[str, Any]]]
+# The shapes in which an object's lists or objects make one table. Each gives the rows, or None if
+# the object has another shape.
 
 
 def _labelled_matrix(inner: _Object) -> _Rows | None:
@@ -261,7 +279,7 @@ def _parallel_lists(inner: _Object) -> _Rows | None:
     """A list for each column, as in R's lists and pandas' `to_dict("list")`."""
     lists = {key: value for key, value in inner.items() if _is_flat(value, list) and value}
     height = max(map(len, lists.values()), default=0)
-    if len(lists) < max(2, len(inner)):
+    if len(lists) < 2:
         return None
     for key, value in lists.items():
         if len(value) not in (1, height) and any(isinstance(item, Numeral) for item in value):

@@ -70,7 +70,7 @@ def test_points_from_pandas(run, orient, count):
         [{"date": date, "rates": curve} for date, curve in CURVES.items()],
         {"obs": [{"d": d} | {k: {"v": str(x)} for k, x in c.items()} for d, c in CURVES.items()]},
         [{"date": date, "points": by_tenor(curve)} for date, curve in CURVES.items()],
-        {"date": DATES[1], "tenor": TENORS, "yield": PERCENT[1]},
+        {"date": DATES[1], "tenor": TENORS, "yield": PERCENT[1], "meta": {"source": "ours"}},
         {"date": DATES[1], "curve": by_tenor(CURVES[DATES[1]])},
     ],
     ids=range(10),
@@ -91,8 +91,9 @@ def test_several_tables_are_sheets(run, refused):
     assert "--sheet" in refused("fit", "curves.json")
 
 
-def test_an_input_beside_the_rows_holds_for_them_all(run):
-    Path("p").write_text(json.dumps({"t": 0.5, "points": [POINT, POINT | {"t": 0.25}]}))
+@pytest.mark.parametrize("beside", [{"t": 0.5}, {"t": [0.5]}, {"state": {"t": 0.5}}])
+def test_an_input_beside_the_rows_holds_for_them_all(run, beside):
+    Path("p").write_text(json.dumps(beside | {"points": [POINT, POINT | {"t": 0.25}]}))
     assert [row["t"] for row in rows_of(run("reference", "--input", "p").out)] == ["0.5", "0.25"]
 
 
