@@ -19,7 +19,7 @@ PACKAGE := build/installed-$(FILES)
 COMPILED := build/installed-$(FILES)-compiled
 EXTRA := .venv/installed-extra
 
-.PHONY: verify test lint generate reports bench install
+.PHONY: verify test test-lowest lint generate reports bench install
 .NOTPARALLEL:
 
 verify: $(PACKAGE)
@@ -31,6 +31,21 @@ verify: $(PACKAGE)
 test: $(COMPILED) $(EXTRA)-test
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+
+# Shows that the lower bounds in pyproject.toml are true: each dependency is installed at its bound,
+# in an environment of its own, for the tests that use it most. Old releases call what their own
+# dependencies have since deprecated, so those warnings are no failure there.
+LOWEST := build/lowest
+LOWEST_TESTS ?= tests/interface tests/system/test_docs.py
+LOWEST_TOOLS := hypothesis openpyxl pandas playwright psutil pytest python-calamine QuantLib
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -c 'import sys, tomllib; project = tomllib.load(sys.stdin.buffer)["project"]; \
+		print("\n".join(project["dependencies"]).replace(">=", "=="))' \
+		< pyproject.toml > $(LOWEST)/bounds.txt
+	MEMVASICEK_NO_EXTENSION=1 $(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--requirement $(LOWEST)/bounds.txt . $(LOWEST_TOOLS)
+	OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q -W ignore::DeprecationWarning $(LOWEST_TESTS)
 
 lint: $(PACKAGE) $(EXTRA)-lint
 	$(BIN)/ruff check .
