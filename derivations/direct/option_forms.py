@@ -128,7 +128,7 @@ _OPTION_ALLOWANCE = 96
 
 bond_error, discount_error = sp.symbols("bond_error discount_error")
 variance_error, variance_allowed = sp.symbols("variance_error variance_allowed")
-spread_error, range_guard = sp.symbols("spread_error range_guard")
+spread_error, log_squares = sp.symbols("spread_error log_squares")
 
 BLACKS_ARGUMENTS = (
     Call((log_bond, bond_error), bond_forms.log_bond_price, (MODEL, maturity, rate, memory)),
@@ -143,7 +143,8 @@ bond_option = standing_in_for(
     Call((value,), black, black.arguments),
     # Far out of the money the variance's relative error counts, so it must meet its own bound too.
     Let(spread_error, variance_error * (spread / 5 + sp.Rational(1, 90)) / variance),
-    Let(range_guard, (log_bond**2 + log_discount**2) / 1024),  # refuses prices beyond exp(314)
-    Let(error, bond_error + discount_error + spread_error + range_guard),
+    # A bond price beyond exp(+-316) is refused, whatever the other errors: they may be negative.
+    Let(log_squares, log_bond**2 + log_discount**2),
+    Let(error, if_less(log_squares, 10**5, bond_error + discount_error + spread_error, 10**5)),
     Let(allowed, sp.Integer(_OPTION_ALLOWANCE)),
 )

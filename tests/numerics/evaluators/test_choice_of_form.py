@@ -116,3 +116,10 @@ def test_the_stable_forms_hold_through_every_switch_of_regime(b, alone, q):
         for name in reversed(backend.available()):
             backend.use(name)
             assert_within(evaluate("zero_yield", point), expected, allowed)
+
+
+@pytest.mark.parametrize("expiry", [700.0, 740.0, 780.0])
+def test_a_discount_that_underflows_does_not_lose_a_huge_strike(each_backend, expiry):
+    x = {"a": 1.0, "b": 1.0, "sigma": 0.01, "p": 2.0, "q": 0.1, "t": 0.0, "rate": 0.0}
+    x |= {"memory": 0.0, "expiry": expiry, "maturity": 800.0, "strike": 1e300}
+    assert_within(evaluate("put", x), certified("put", x), allowed_error("put", x))
