@@ -22,8 +22,8 @@ class Link(NamedTuple):
 
 
 def slope_name(name: sp.Symbol, direction: sp.Symbol) -> sp.Symbol:
-    """The name of a value's derivative."""
-    return sp.Symbol(f"{name}_by_{direction}")
+    """The name of a derivative, such as M_by_lo. Those of a routine's `value` are just by_lo."""
+    return sp.Symbol(f"{name}_by_{direction}".removeprefix("value_"))
 
 
 def slope(f: sp.Expr, changes: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -61,6 +61,20 @@ def moving(links: Sequence[Link], directions: Collection[sp.Symbol]) -> list[sp.
     return list(found)
 
 
+def _with_choices_merged(f: sp.Expr) -> sp.Expr:
+    """The sum f, with its terms that choose by the same test made one."""
+    terms, choices = [], defaultdict(list)
+    for term in sp.Add.make_args(f):
+        if term.func == if_less:
+            choices[term.args[:2]].append(term.args[2:])
+        else:
+            terms.append(term)
+    merged = (
+        if_less(*test, *map(sum, zip(*pairs, strict=True))) for test, pairs in choices.items()
+    )
+    return sp.Add(*terms, *merged)
+
+
 def backward(
     links: Sequence[Link],
     result: sp.Symbol,
@@ -81,6 +95,7 @@ def backward(
             total = name_of(name)
         for link in (link for link in links if link.target == name and total != 0):
             for inner in link.inner.free_symbols.intersection(names):
-                slopes[inner] += slope(link.inner, {inner: total * link.partial})
+                change = slope(link.inner, {inner: total * link.partial})
+                slopes[inner] = _with_choices_merged(slopes[inner] + change)
     moved = (direction for direction in directions if slopes[direction] != 0)
     return [*steps, *(Let(slope_name(result, x), slopes[x]) for x in moved)]
