@@ -129,35 +129,40 @@ def _gradient_routine(stable: Routine, steps: Sequence[Step]) -> Routine:
     )
 
 
-def _gradient_of(stable: Routine, direct: Routine) -> Routine:
-    """The gradient of a direct routine. Its error is the sum of those of its components."""
-    found = _Differentiated(direct.steps, value)
+def _option_variance() -> Routine:
+    """Its error is the sum of those of its components."""
+    found = _Differentiated(option_forms.option_variance.steps, value)
     steps = [*found.of_the_model, *found.of_a_row, Let(error, _MAGNIFIED * found.error)]
-    return _gradient_routine(stable, steps)
+    return _gradient_routine(options.option_variance, steps)
 
 
-forward_rate = _gradient_of(bonds.forward_rate, bond_forms.forward_rate)
-option_variance = _gradient_of(options.option_variance, option_forms.option_variance)
+option_variance = _option_variance()
 
 _LOG_SLOPES = [slope_name(log_price, direction) for direction in DIRECTIONS]
-z, inputs_size, log_price_error = sp.symbols("z inputs_size log_price_error")
+z, inputs_size, log_price_error, e_size = sp.symbols("z inputs_size log_price_error e_size")
+
+_FOR_MAJORANTS = (
+    Let(z, -polynomial.u - rho * polynomial.g),
+    Let(inputs_size, 1 + abs(rate) + abs(memory)),
+)
 
 
-def _in_tau_and_z(bound: sp.Expr, found: _Differentiated) -> sp.Expr:
+def _in_span_and_z(bound: sp.Expr, found: _Differentiated) -> sp.Expr:
     """A majorant of a bound in a row's sizes, as a short polynomial with prepared weights.
 
-    z = |u| + rho |g| is at least either term. A size is at most linear in the rate and in `memory`.
+    z = |u| + rho |g| is at least either term, and the size of exp(x) is at most 1. A size is at
+    most linear in the rate and in `memory`.
     """
     u, g = polynomial.u, polynomial.g
     for step in reversed(found.of_a_row):
         if bound.has(abs(step.target)):
             bound = bound.xreplace({abs(step.target): found.analysis.of(step.value).size})
-        if step.target not in (u, g, tau):
+        if step.target not in (u, g, e_size, *_SPANS):
             bound = bound.xreplace({step.target: step.value})
-    bound = bound.xreplace({abs(rate): 1, abs(memory): 1, u: -z, g: -z / rho})
+    bound = bound.xreplace({abs(rate): 1, abs(memory): 1, e_size: 1, u: -z, g: -z / rho})
     weights: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(sp.expand(bound)):
-        weight, product = term.as_independent(tau, z)
+        weight, product = term.as_independent(*_SPANS, z)
         weights[product] = weights.get(product, 0) + weight
     return (
         _MAGNIFIED
@@ -166,17 +171,34 @@ def _in_tau_and_z(bound: sp.Expr, found: _Differentiated) -> sp.Expr:
     )
 
 
+def _forward_rate() -> Routine:
+    """Its test needs but two components, which are never both small."""
+    found = _Differentiated(bond_forms.forward_rate.steps, value)
+    comparisons, largest = _largest([slope_name(value, name) for name in (rate, a)])
+    steps = [
+        *found.of_the_model,
+        *found.of_a_row,
+        *_FOR_MAJORANTS,
+        Let(error, _in_span_and_z(found.error, found)),
+        *comparisons,
+        Let(allowed, _BOUND * largest),
+    ]
+    return _gradient_routine(bonds.forward_rate, steps)
+
+
+forward_rate = _forward_rate()
+
+
 def _log_price_steps() -> list[Let]:
     """log P and its gradient, with the errors of both."""
     found = _Differentiated(polynomial.STEPS, log_price)
     return [
         *found.of_the_model,
         *found.of_a_row,
-        Let(z, -polynomial.u - rho * polynomial.g),
-        Let(inputs_size, 1 + abs(rate) + abs(memory)),
+        *_FOR_MAJORANTS,
         # A yield divides by tau, and so would magnify an underflow.
-        Let(error, _in_tau_and_z(found.error, found) + _UNDERFLOW),
-        Let(log_price_error, _in_tau_and_z(found.analysis.known[log_price].error, found)),
+        Let(error, _in_span_and_z(found.error, found) + _UNDERFLOW),
+        Let(log_price_error, _in_span_and_z(found.analysis.known[log_price].error, found)),
     ]
 
 
