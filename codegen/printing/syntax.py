@@ -14,6 +14,31 @@ def _is_negative(term: sp.Expr) -> bool:
     return bool(coefficient < 0)
 
 
+def _as_two_factors(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """A term as a product of two factors, or None if it needs no multiplication."""
+    for factor in reversed(sp.Mul.make_args(term)):
+        is_whole_power = factor.is_Pow and factor.exp.is_Integer and factor.exp > 1
+        last = factor.base if is_whole_power else factor
+        if not (last.is_number or last.is_Pow):
+            return None if term / last in (1, -1) else (term / last, last)
+    return None
+
+
+def with_fused_products(f: sp.Expr) -> sp.Expr:
+    """f with each product that is added to something written as fused(x, y, z) = x y + z."""
+    if f.is_Atom:
+        return f
+    parts = list(map(with_fused_products, f.args))
+    if not f.is_Add:
+        return f.func(*parts)
+    products = [pair for pair in map(_as_two_factors, parts) if pair]
+    plain = [part for part in parts if not _as_two_factors(part)]
+    total = sp.Add(*plain) if plain else sp.Mul(*products.pop())
+    for factors in products:
+        total = sp.Function("fused")(*factors, total)
+    return total
+
+
 @dataclass(frozen=True)
 class Syntax:
     """Prints expressions in one language: call it with an expression to get the text.

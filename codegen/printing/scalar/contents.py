@@ -1,27 +1,34 @@
 """The contents of an export to C, Rust or JavaScript, in the form that the templates take."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import factorial
 from typing import Any, NamedTuple
 
 from memvasicek.codegen.offered import DIRECT_VALUES, GRADIENTS, VALUES
-from memvasicek.codegen.printing import source
-from memvasicek.codegen.printing.scalar import elementary
-from memvasicek.codegen.printing.scalar.functions import (
-    Block,
+from memvasicek.codegen.printing import elementary, source
+from memvasicek.codegen.printing.scalar.block import Block, series_parts
+from memvasicek.codegen.printing.scalar.functions import function, statements
+from memvasicek.codegen.printing.scalar.language import (
     Language,
-    function,
     function_name,
     own_arguments,
     prepared_series,
-    series_parts,
 )
 from memvasicek.derivations.black import side
 from memvasicek.derivations.direct.forms import SCREENS, DirectForm, preparation
 from memvasicek.derivations.direct.prepared import STEADY
 from memvasicek.derivations.stable.bonds import DOMAIN, SORT_RATES
 from memvasicek.derivations.stable.convolutions import hi, lo
-from memvasicek.derivations.stable.program import Let, Routine, Series, pruned, walk, with_callees
+from memvasicek.derivations.stable.program import (
+    Call,
+    Let,
+    Routine,
+    Series,
+    pruned,
+    walk,
+    with_callees,
+)
 from memvasicek.derivations.stable.series import rho
 
 
@@ -44,7 +51,7 @@ class Entry(NamedTuple):
     is_gradient: bool
     domain: str  # the name of its Domain
     stable: str  # the name of its stable form
-    direct: str  # the name of its direct form, or ""
+    direct: list[str]  # the lines that try its direct form, if it has one
     gate: str  # the field of the model that is 1 if the direct form is worth trying, or ""
     needs_all: bool  # whether the direct form needs the second part of the Preparation
 
@@ -73,7 +80,17 @@ def _signature(routine: Routine) -> dict[str, Any]:
     }
 
 
-def _entries(routines: Sequence[Routine], language: Language) -> tuple[list[Entry], list[Domain]]:
+def _attempt(form: DirectForm, called: Sequence[Routine], language: Language) -> list[str]:
+    """The lines that set a form's `value`, `error` and `allowed`: its own steps, or a call."""
+    routine = form.routine
+    call = Call(tuple(routine.results), routine, routine.arguments)
+    steps = (call,) if routine in called else routine.steps
+    return statements(replace(routine, steps=steps), language.for_direct_forms())
+
+
+def _entries(
+    routines: Sequence[Routine], called: Sequence[Routine], language: Language
+) -> tuple[list[Entry], list[Domain]]:
     """The entries, and their domains. Those that have the same domain share one function."""
     syntax = language.with_fields(STEADY).syntax
     entries = []
@@ -87,7 +104,7 @@ def _entries(routines: Sequence[Routine], language: Language) -> tuple[list[Entr
             **_signature(routine),
             domain=domain.name,
             stable=function_name(routine),
-            direct=function_name(form.routine) if form else "",
+            direct=_attempt(form, called, language) if form else [],
             gate=str(form.gate) if form else "",
             needs_all=form is not None and form.gate in SCREENS,
         )
@@ -123,15 +140,16 @@ def _varying_series(routines: Sequence[Routine]) -> list[Series]:
 
 def contents(routines: Sequence[Routine], language: Language) -> dict[str, Any]:
     """The variables of a template that offers some routines."""
-    with_forms = [routine for routine in routines if routine.name in DIRECT_VALUES]
-    forms = [DIRECT_VALUES[routine.name] for routine in with_forms]
-    direct = with_callees([form.routine for form in forms])
+    forms = [DIRECT_VALUES[routine.name] for routine in routines if routine.name in DIRECT_VALUES]
+    calls = [step for form in forms for step in form.routine.steps if isinstance(step, Call)]
+    direct = with_callees([call.routine for call in calls])
     stable = [routine for routine in with_callees(routines) if routine not in direct]
     direct_functions = [function(routine, language.for_direct_forms()) for routine in direct]
     stable_functions = [function(routine, language) for routine in stable]
     functions = direct_functions + stable_functions
-    code = "\n".join(line for each in functions for line in each.lines)
-    entries, domains = _entries(routines, language)
+    entries, domains = _entries(routines, direct, language)
+    bodies = [each.lines for each in functions] + [entry.direct for entry in entries]
+    code = "\n".join(line for body in bodies for line in body)
 
     series = _varying_series(stable)
     most_nodes = max((len(step.nodes) for step in series), default=0)
@@ -146,9 +164,15 @@ def contents(routines: Sequence[Routine], language: Language) -> dict[str, Any]:
         "model_inputs": list(map(str, STEADY)),
         "model_rules": [language.syntax.relation(rule) for rule in DOMAIN],
         "preparation": _preparation(forms, stable, language),
+        "has_direct_forms": bool(forms),
         "direct_functions": direct_functions,
         "stable_functions": stable_functions,
-        "fallbacks": [function_name(routine) for routine in with_callees(with_forms)],
+        "parts_of_fallbacks": [
+            function_name(part)
+            for each in routines
+            if each.name in DIRECT_VALUES
+            for part in with_callees([each])[:-1]
+        ],
         "code": code,  # for a template to see which of its helpers are called
         "tables": tables,
         "most_nodes": most_nodes,

@@ -5,14 +5,14 @@ from typing import Any
 
 from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.scalar.contents import by_function, contents
-from memvasicek.codegen.printing.scalar.functions import Language
+from memvasicek.codegen.printing.scalar.language import Language
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.c import TARGET
 from memvasicek.derivations.stable.program import Routine
 
-_NODES = "const double {name}_nodes[] = {{{nodes}}};\n"  # C++ has no literal for an array
+_NODES = "double {name}_nodes[] = {{{nodes}}};\n"  # C++ has no literal for an array
 
 
 def _pack(names: Sequence[str]) -> str:
@@ -40,19 +40,25 @@ _C = Language(
         }
     ),
     statements={
-        "define": "const double {name} = {value};",
+        "define": "double {name} = {value};",
         "declare": "double {names};",
         "declare several": "double {names};",
         "if": "if ({test}) {{",
-        "series": _NODES + "const double {name} = series({name}_nodes, {count}, {terms}, {z});",
-        "prepared series": _NODES + "const double {name} = m->has_series "
-        "? horner(m->{name}, {terms}, {z}) : series({name}_nodes, {count}, {terms}, {z});",
+        "series": _NODES + "double {name} = series({name}_nodes, {count}, {terms}, {z});",
+        "prepared series": _NODES
+        + "double {name} = prepared_series(m, m->{name}, {name}_nodes, {count}, {terms}, {z});",
+        "doubled series": "double {name} = doubled({base}_nodes, {count}, {index}, {terms}, {z});",
         "return": "return {value};",
         "store": "*out_{name} = {value};",
     },
-    direct_formats={name: f"inline_{name}({{}})" for name in ("exp", "expm1", "log")},
+    direct_formats={
+        "fused": "fused({}, {}, {})",
+        "if_less": "if_less({}, {}, {}, {})",
+        **{name: f"inline_{name}({{}})" for name in ("exp", "expm1", "log")},
+    },
     pack=_pack,
     unpack=_unpack,
+    shares_lines=True,
 )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.scalar.contents import by_function, contents
-from memvasicek.codegen.printing.scalar.functions import Language
+from memvasicek.codegen.printing.scalar.language import Language
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
@@ -42,14 +42,14 @@ _JAVASCRIPT = Language(
         "declare": "let {names};",
         "declare several": "let {names};",
         "if": "if ({test}) {{",
-        "series": "const {name} = horner(expand([{nodes}], {terms}), {terms}, {z});",
-        "prepared series": "const {name} = "
-        "horner(m.series?.{name} ?? expand([{nodes}], {terms}), {terms}, {z});",
+        "series": "const {name} = series([{nodes}], {terms}, {z});",
+        "prepared series": "const {name} = series([{nodes}], {terms}, {z}, m.series?.{name});",
         "return": "return {value};",
     },
     direct_formats={"exp": "inline_exp({})", "expm1": "inline_expm1({})"},
     pack=_pack,
     unpack=_unpack,
+    shares_lines=True,
 )
 
 

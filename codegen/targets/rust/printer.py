@@ -5,12 +5,14 @@ from typing import Any
 
 from memvasicek.codegen.printing import source
 from memvasicek.codegen.printing.scalar.contents import by_function, contents
-from memvasicek.codegen.printing.scalar.functions import Language
+from memvasicek.codegen.printing.scalar.language import Language
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.printing.wrapping import wrapped
 from memvasicek.codegen.targets.rust import TARGET, layout
 from memvasicek.derivations.stable.program import Routine
+
+_NODES = "let {name}_nodes = [{nodes}];\n"
 
 _RUST = Language(
     Syntax(
@@ -32,8 +34,9 @@ _RUST = Language(
         "declare": "let {names};",
         "declare several": "let ({names});",
         "if": "if {test} {{",
-        "series": "let nodes = [{nodes}];\nlet {name} = horner(&expand::<{terms}>(&nodes), {z});",
-        "prepared series": "let nodes = [{nodes}];\nlet {name} = series(&m.{name}, &nodes, {z});",
+        "series": _NODES + "let {name} = horner(&expand::<{terms}>(&{name}_nodes), {z});",
+        "prepared series": _NODES + "let {name} = series(&m.{name}, &{name}_nodes, {z});",
+        "doubled series": "let {name} = doubled::<{terms}>(&{base}_nodes, {index}, {z});",
         "unread": "_{name}",
         "return": "{value}",
     },

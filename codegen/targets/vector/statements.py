@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from memvasicek.codegen.printing.source import listed
-from memvasicek.codegen.printing.syntax import Syntax
+from memvasicek.codegen.printing.syntax import Syntax, with_fused_products
 from memvasicek.codegen.targets.vector.flatten import Flat, coefficients, horner
 
 SYNTAX = Syntax(
@@ -26,31 +26,6 @@ SYNTAX = Syntax(
 )
 
 
-def _as_two_factors(term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-    """A term as a product of two factors, or None if it needs no multiplication."""
-    for factor in reversed(sp.Mul.make_args(term)):
-        is_whole_power = factor.is_Pow and factor.exp.is_Integer and factor.exp > 1
-        last = factor.base if is_whole_power else factor
-        if not (last.is_number or last.is_Pow):
-            return None if term / last in (1, -1) else (term / last, last)
-    return None
-
-
-def _fused(f: sp.Expr) -> sp.Expr:
-    """f with each product that is added to something written as one fused operation."""
-    if f.is_Atom:
-        return f
-    parts = list(map(_fused, f.args))
-    if not f.is_Add:
-        return f.func(*parts)
-    products = [pair for pair in map(_as_two_factors, parts) if pair]
-    plain = [part for part in parts if not _as_two_factors(part)]
-    total = sp.Add(*plain) if plain else sp.Mul(*products.pop())
-    for factors in products:
-        total = sp.Function("fused")(*factors, total)
-    return total
-
-
 def text(flat: Flat, f: sp.Expr) -> str:
     """The value of f in vector i of a tile."""
 
@@ -59,7 +34,7 @@ def text(flat: Flat, f: sp.Expr) -> str:
             return f"model->{name}[i]"
         return str(name) if flat.is_constant_table(name) else f"{name}[i]"
 
-    return SYNTAX(_fused(f).xreplace({x: sp.Symbol(spelt(x)) for x in f.free_symbols}))
+    return SYNTAX(with_fused_products(f).xreplace({x: sp.Symbol(spelt(x)) for x in f.free_symbols}))
 
 
 def _assignment(flat: Flat, name: sp.Symbol) -> str:

@@ -76,7 +76,7 @@ def test_every_shape_passes_its_self_test(shapes, tool):
 
 
 def test_the_self_test_covers_the_batch(tmp_path, tool):
-    check_a_planted_error_is_found("javascript", "maturity[i]", "maturity[0]", tmp_path, tool)
+    check_a_planted_error_is_found("javascript", "columns[0][i]", "columns[0][0]", tmp_path, tool)
 
 
 def test_bad_input_a_failed_model_and_lengths_that_differ(shapes, tool):

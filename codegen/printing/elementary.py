@@ -1,4 +1,4 @@
-"""The constants of the exponential and the logarithm that the C, Rust and JavaScript files carry.
+"""The constants of the exponential and the logarithm in the kernels and the compiled exports.
 
 A library's functions cannot be vectorised or inlined, and its expm1 is slow. Ours write
 x = n log(2) + r with n whole, and take expm1(r) = r + r^2 P(r) from a polynomial P.
@@ -9,7 +9,7 @@ from typing import Any
 
 import mpmath
 
-_EXPONENTIAL_TERMS = 10  # of P. The templates write it out, by Estrin's scheme.
+_EXPONENTIAL_TERMS = 10  # of P. The exports' templates write it out, by Estrin's scheme.
 
 # The logarithm is 2 atanh(s) with |s| < 0.172. The first term left out is below 2^-60 of the sum.
 _LOGARITHM_DEGREE = 21
