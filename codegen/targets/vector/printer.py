@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from memvasicek.codegen.printing import source
+from memvasicek.codegen.printing import elementary, source
 from memvasicek.codegen.targets.vector import statements
 from memvasicek.codegen.targets.vector.flatten import Flat
 from memvasicek.derivations.direct.forms import DIRECT, SCREENS, preparation, self_contained
@@ -15,7 +15,6 @@ from memvasicek.derivations.direct.prepared import STEADY
 from memvasicek.derivations.stable.program import Routine, with_callees
 
 _FACTORIALS = 40  # enough for the longest series
-_ATANH_TERMS = 10
 
 
 def _rules(routine: Routine, steady: bool) -> list[str]:
@@ -89,15 +88,14 @@ def _kernel(routine: Routine) -> dict[str, Any]:
 
 def constants(routines: Sequence[Routine]) -> str:
     """The header with the tables of the elementary functions, and those of the routines."""
-    log2 = sp.log(2).evalf(60)
-    high = sp.floor(log2 * 2**32) / 2**32  # so that its product with any exponent is exact
+    shared = elementary.constants()
     tables = source.tables(with_callees(routines)) | {
         "POWERS_OF_TWO": [float(2 ** sp.Rational(j, 16).evalf(60)) for j in range(16)],
         "INVERSE_FACTORIALS": [1 / factorial(n) for n in range(_FACTORIALS)],
-        "ATANH_COEFFICIENTS": [2 / (2 * n + 3) for n in range(_ATANH_TERMS)],
+        "EXPM1_COEFFICIENTS": shared["expm1_coefficients"],
+        "ATANH_COEFFICIENTS": shared["atanh_coefficients"],
     }
-    parts = {"high": float(high), "low": float(log2 - high), "inverse": float(1 / log2)}
-    return source.render("vector", "constants.h.j2", tables=tables, log2=parts)
+    return source.render("vector", "constants.h.j2", tables=tables, log2=shared["log2"])
 
 
 def value_kernels(routines: Sequence[Routine]) -> str:

@@ -766,10 +766,10 @@ def _direct_bond_option(model, expiry, maturity, strike, rate, memory, side):
     spread = np.sqrt(variance)
     value = _direct_black(log_bond, log_discount, strike, spread, side)
     spread_error = variance_error * (spread / 5 + 1 / 90) / variance
-    range_guard = 1 / 1024 * log_discount * log_discount
-    range_guard += 1 / 1024 * log_bond * log_bond
+    log_squares = log_bond * log_bond + log_discount * log_discount
     del log_bond, log_discount, variance, variance_error, spread
-    error = bond_error + discount_error + range_guard + spread_error
+    error = _where(log_squares < 100000, bond_error + discount_error + spread_error,
+                   100000)  # fmt: skip
     return value, error, 96
 
 
@@ -1156,11 +1156,9 @@ def _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory):
     (B, M, int_M, int_BB, int_MM, B_in_lo, B_in_hi, M_in_lo, M_in_hi, int_M_in_lo,
      int_M_in_hi, int_BB_in_lo, int_BB_in_hi, int_MM_in_lo,
      int_MM_in_hi) = _moments_and_slopes(lo, hi, tau)  # fmt: skip
-    C, C_by_lo = B + k * M, B_in_lo + k * M_in_lo
-    C_by_b = _where(b < k, 0, B_in_hi + k * M_in_hi) + _where(b < k, C_by_lo, 0)
-    int_C, int_C_by_hi = M + k * int_M, M_in_hi + k * int_M_in_hi
-    int_C_by_lo = M_in_lo + k * int_M_in_lo
-    int_C_by_b = _where(b < k, 0, int_C_by_hi) + _where(b < k, int_C_by_lo, 0)
+    C, C_by_b = B + k * M, _where(b < k, B_in_lo + k * M_in_lo, B_in_hi + k * M_in_hi)
+    int_C = M + k * int_M
+    int_C_by_b = _where(b < k, M_in_lo + k * int_M_in_lo, M_in_hi + k * int_M_in_hi)
     half = sigma * sigma / 2
     weight = half * (Pi * p * p + q) * M + memory * p * sigma
     rest = M * weight + half * (int_BB + q * q * int_MM) - a * int_C
@@ -1170,14 +1168,12 @@ def _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory):
     by_Pi = half * p * p * M * M
     by_hi = M_in_hi * by_M + by_int_MM * int_MM_in_hi + half * int_BB_in_hi
     by_lo = M_in_lo * by_M + by_int_MM * int_MM_in_lo + half * int_BB_in_lo
-    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
-    value_by_b = _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0) - C_by_b * rate
-    value_by_b -= a * int_C_by_b
-    value_by_sigma = memory * p * M + sigma * by_half
-    value_by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * by_Pi + by_k
-    value_by_q = half * M * M + Pi_in_q * by_Pi + by_k + 2 * half * q * int_MM
-    return (value, -int_C, value_by_b, value_by_sigma, value_by_p, value_by_q, -C,
-            p * sigma * M)  # fmt: skip
+    by_k = _where(b < k, by_hi, by_lo)
+    by_b = _where(b < k, by_lo, by_hi) - C_by_b * rate - a * int_C_by_b
+    by_sigma = memory * p * M + sigma * by_half
+    by_p = 2 * Pi * half * p * M * M + memory * sigma * M + Pi_in_p * by_Pi + by_k
+    by_q = half * M * M + Pi_in_q * by_Pi + by_k + 2 * half * q * int_MM
+    return value, -int_C, by_b, by_sigma, by_p, by_q, -C, p * sigma * M
 
 
 def _bond_price_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
@@ -1186,9 +1182,10 @@ def _bond_price_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     (log_price, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
      log_price_in_q, log_price_in_rate, log_price_in_memory) = results  # fmt: skip
     value = np.exp(log_price)
-    return (log_price_in_rate * value, log_price_in_memory * value,
-            log_price_in_a * value, log_price_in_b * value, log_price_in_sigma * value,
-            log_price_in_p * value, log_price_in_q * value)  # fmt: skip
+    by_b, by_sigma = log_price_in_b * value, log_price_in_sigma * value
+    by_p, by_q = log_price_in_p * value, log_price_in_q * value
+    by_rate, by_memory = log_price_in_rate * value, log_price_in_memory * value
+    return by_rate, by_memory, log_price_in_a * value, by_b, by_sigma, by_p, by_q
 
 
 def _zero_yield_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
@@ -1197,15 +1194,14 @@ def _zero_yield_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     results = _log_bond_price_and_slopes(a, b, sigma, p, q, maturity, rate, t, memory)
     (_, log_price_in_a, log_price_in_b, log_price_in_sigma, log_price_in_p,
      log_price_in_q, log_price_in_rate, log_price_in_memory) = results  # fmt: skip
-    value_by_a = _where(tau <= 0, 0, -log_price_in_a / tau)
-    value_by_b = _where(tau <= 0, 0, -log_price_in_b / tau)
-    value_by_memory = _where(tau <= 0, 0, -log_price_in_memory / tau)
-    value_by_p = _where(tau <= 0, 0, -log_price_in_p / tau)
-    value_by_q = _where(tau <= 0, 0, -log_price_in_q / tau)
-    value_by_rate = _where(tau <= 0, 1, -log_price_in_rate / tau)
-    value_by_sigma = _where(tau <= 0, 0, -log_price_in_sigma / tau)
-    return (value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-            value_by_p, value_by_q)  # fmt: skip
+    by_a = _where(tau <= 0, 0, -log_price_in_a / tau)
+    by_b = _where(tau <= 0, 0, -log_price_in_b / tau)
+    by_memory = _where(tau <= 0, 0, -log_price_in_memory / tau)
+    by_p = _where(tau <= 0, 0, -log_price_in_p / tau)
+    by_q = _where(tau <= 0, 0, -log_price_in_q / tau)
+    by_rate = _where(tau <= 0, 1, -log_price_in_rate / tau)
+    by_sigma = _where(tau <= 0, 0, -log_price_in_sigma / tau)
+    return by_rate, by_memory, by_a, by_b, by_sigma, by_p, by_q
 
 
 def _pair_and_slopes(lo, hi, s):
@@ -1240,8 +1236,7 @@ def _forward_rate_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     tau = _since(t, maturity)
     B, M, B_in_lo, B_in_hi, M_in_lo, M_in_hi = _pair_and_slopes(lo, hi, tau)
     Pi, Pi_in_p, Pi_in_q = _filter_variance_and_slopes(p, q, t)
-    C, C_by_lo = B + k * M, B_in_lo + k * M_in_lo
-    C_by_b = _where(b < k, 0, B_in_hi + k * M_in_hi) + _where(b < k, C_by_lo, 0)
+    C, C_by_b = B + k * M, _where(b < k, B_in_lo + k * M_in_lo, B_in_hi + k * M_in_hi)
     h = B + q * M
     variance = Pi * p * p * B * M + 1 / 2 * h * h
     by_variance = -sigma * sigma
@@ -1249,15 +1244,13 @@ def _forward_rate_gradient(a, b, sigma, p, q, maturity, rate, t, memory):
     by_M = Pi * by_variance * p * p * B + q * by_h
     by_B = Pi * by_variance * p * p * M + by_h - memory * p * sigma
     by_hi, by_lo = B_in_hi * by_B + M_in_hi * by_M, B_in_lo * by_B + M_in_lo * by_M
-    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
-    value_by_b = a * C_by_b + _where(b < k, 0, by_hi) + _where(b < k, by_lo, 0)
-    value_by_b -= rate * tau * np.exp(-b * tau)
-    value_by_sigma = -memory * p * B - 2 * sigma * variance
-    value_by_p = 2 * Pi * by_variance * p * B * M + Pi_in_p * by_Pi + by_k
-    value_by_p -= memory * sigma * B
-    value_by_q = M * by_h + Pi_in_q * by_Pi + by_k
-    return (np.exp(-b * tau), -p * sigma * B, C, value_by_b, value_by_sigma, value_by_p,
-            value_by_q)  # fmt: skip
+    by_k = _where(b < k, by_hi, by_lo)
+    by_b = a * C_by_b + _where(b < k, by_lo, by_hi) - rate * tau * np.exp(-b * tau)
+    by_sigma = -memory * p * B - 2 * sigma * variance
+    by_p = 2 * Pi * by_variance * p * B * M + Pi_in_p * by_Pi + by_k
+    by_p -= memory * sigma * B
+    by_q = M * by_h + Pi_in_q * by_Pi + by_k
+    return np.exp(-b * tau), -p * sigma * B, C, by_b, by_sigma, by_p, by_q
 
 
 def _square_and_slopes(lo, hi, s):
@@ -1347,7 +1340,7 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
     by_M_q, by_B_q = by_J * slow * (beta + (lo - least) * h), by_J * h * slow
     by_most = B_q_in_hi * by_B_q + M_q_in_hi * by_M_q
     by_middle = B_q_in_lo * by_B_q + M_q_in_lo * by_M_q
-    by_other = _where(other < hi, 0, by_most) + _where(other < hi, by_middle, 0)
+    by_other = _where(other < hi, by_middle, by_most)
     by_least = -B_q_in_hi * by_B_q - B_q_in_lo * by_B_q - M_q * by_J * h * slow
     by_least -= M_q_in_hi * by_M_q
     by_least = by_least - M_q_in_lo * by_M_q - by_slow * slow * theta
@@ -1358,33 +1351,29 @@ def _option_variance_and_slopes(a, b, sigma, p, q, expiry, maturity, t):
     by_B = B * by_int_fB + L_delta * by_N + by_int_ff * fast
     by_Pi = p * p * K * by_learnt + p * p * sigma * sigma * correction / (learnt + 1)
     by_hi = B_delta_in_hi * by_B_delta + B_in_hi * by_B + N0 * by_L_delta
-    by_hi = by_hi + N0_in_hi * by_N0 + by_int_BB * int_BB_in_hi
-    by_hi = by_hi + by_int_ff * int_fB + _where(other < hi, 0, by_middle)
-    by_hi = by_hi + _where(other < hi, by_most, 0) - by_fast * fast * theta
+    by_hi = by_hi + N0_in_hi * by_N0 + by_int_BB * int_BB_in_hi + by_int_ff * int_fB
+    by_hi = by_hi + _where(other < hi, by_most, by_middle) - by_fast * fast * theta
     by_lo = B_delta_in_lo * by_B_delta + B_in_lo * by_B + M_q * by_J * h * slow
-    by_lo += N0_in_lo * by_N0
-    by_lo = by_lo + by_int_BB * int_BB_in_lo + by_int_fB * int_BB + by_int_ff * int_fB
-    by_lo = by_lo + _where(q < lo, 0, by_least) + _where(q < lo, by_other, 0)
-    by_k = _where(b < k, 0, by_lo) + _where(b < k, by_hi, 0)
-    value_by_b = L_delta * _where(b < k, -by_beta, 0) + _where(b < k, 0, by_hi)
-    value_by_b += _where(b < k, by_lo, 0)
-    value_by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
-    value_by_p = 2 * Pi * p * K * by_learnt + L_delta * _where(b < k, 0, -by_beta)
-    value_by_p += 2 * Pi * p * sigma * sigma * correction / (learnt + 1)
-    value_by_p = value_by_p + Pi_in_p * by_Pi + by_k
-    value_by_q = 2 * K_in_x * by_K + L_delta * _where(b < k, by_beta, 0) + N0 * by_h
-    value_by_q = value_by_q + Pi_in_q * by_Pi + by_k
-    value_by_q = value_by_q + _where(q < lo, 0, by_other) + _where(q < lo, by_least, 0)
-    value_by_q -= J * N0 * by_correction * theta * np.exp(-q * theta)
-    return value, value_by_b, value_by_sigma, value_by_p, value_by_q
+    by_lo = by_lo + N0_in_lo * by_N0 + by_int_BB * int_BB_in_lo + by_int_fB * int_BB
+    by_lo = by_lo + by_int_ff * int_fB + _where(q < lo, by_other, by_least)
+    by_k = _where(b < k, by_hi, by_lo)
+    by_b = L_delta * _where(b < k, -by_beta, 0) + _where(b < k, by_lo, by_hi)
+    by_sigma = 2 * sigma * (Pi * p * p * correction / (learnt + 1) + int_gg)
+    by_p = 2 * Pi * p * K * by_learnt + L_delta * _where(b < k, 0, -by_beta)
+    by_p += 2 * Pi * p * sigma * sigma * correction / (learnt + 1)
+    by_p = by_p + Pi_in_p * by_Pi + by_k
+    by_q = 2 * K_in_x * by_K + L_delta * _where(b < k, by_beta, 0) + N0 * by_h
+    by_q = by_q + Pi_in_q * by_Pi + by_k + _where(q < lo, by_least, by_other)
+    by_q -= J * N0 * by_correction * theta * np.exp(-q * theta)
+    return value, by_b, by_sigma, by_p, by_q
 
 
 def _option_variance_gradient(a, b, sigma, p, q, expiry, maturity, t):
     """The derivatives of option_variance in the rate, the memory and the parameters."""
-    _, value_by_b, value_by_sigma, value_by_p, value_by_q = _option_variance_and_slopes(
+    _, by_b, by_sigma, by_p, by_q = _option_variance_and_slopes(
         a, b, sigma, p, q, expiry, maturity, t,
     )  # fmt: skip
-    return 0, 0, 0, value_by_b, value_by_sigma, value_by_p, value_by_q
+    return 0, 0, 0, by_b, by_sigma, by_p, by_q
 
 
 def _deviation_and_slopes(variance):
@@ -1435,22 +1424,19 @@ def _bond_option_gradient(a, b, sigma, p, q, expiry, maturity, strike, rate, t, 
         log_bond, log_discount, strike, np.maximum(spread, 0.0), side,
     )  # fmt: skip
     by_variance = by_spread * spread_in_variance
-    value_by_a = by_log_bond * log_bond_in_a + by_log_discount * log_discount_in_a
-    value_by_b = by_log_bond * log_bond_in_b + by_log_discount * log_discount_in_b
-    value_by_b += by_variance * variance_in_b
-    value_by_sigma = by_log_discount * log_discount_in_sigma
-    value_by_sigma += by_log_bond * log_bond_in_sigma
-    value_by_sigma += by_variance * variance_in_sigma
-    value_by_p = by_log_bond * log_bond_in_p + by_log_discount * log_discount_in_p
-    value_by_p += by_variance * variance_in_p
-    value_by_q = by_log_bond * log_bond_in_q + by_log_discount * log_discount_in_q
-    value_by_q += by_variance * variance_in_q
-    value_by_rate = by_log_discount * log_discount_in_rate
-    value_by_rate += by_log_bond * log_bond_in_rate
-    value_by_memory = by_log_discount * log_discount_in_memory
-    value_by_memory += by_log_bond * log_bond_in_memory
-    return (value_by_rate, value_by_memory, value_by_a, value_by_b, value_by_sigma,
-            value_by_p, value_by_q)  # fmt: skip
+    by_a = by_log_bond * log_bond_in_a + by_log_discount * log_discount_in_a
+    by_b = by_log_bond * log_bond_in_b + by_log_discount * log_discount_in_b
+    by_b += by_variance * variance_in_b
+    by_sigma = by_log_bond * log_bond_in_sigma + by_log_discount * log_discount_in_sigma
+    by_sigma += by_variance * variance_in_sigma
+    by_p = by_log_bond * log_bond_in_p + by_log_discount * log_discount_in_p
+    by_p += by_variance * variance_in_p
+    by_q = by_log_bond * log_bond_in_q + by_log_discount * log_discount_in_q
+    by_q += by_variance * variance_in_q
+    by_rate = by_log_bond * log_bond_in_rate + by_log_discount * log_discount_in_rate
+    by_memory = by_log_discount * log_discount_in_memory
+    by_memory += by_log_bond * log_bond_in_memory
+    return by_rate, by_memory, by_a, by_b, by_sigma, by_p, by_q
 
 
 def _option_covariance(a, b, sigma, p, q, expiry, maturity, second_maturity, t):

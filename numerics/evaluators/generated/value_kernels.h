@@ -1443,8 +1443,8 @@ STAGE uint32_t bond_option_direct(const void *prepared, const vec x[][TILE], vec
     vec intrinsic_178[TILE]; EACH intrinsic_178[i] = if_less(all(0), side[i] * x_161[i], side[i] * (bond_159[i] - paid_160[i]), all(0));
     vec value_179[TILE]; EACH value_179[i] = nonnegative(intrinsic_178[i] + time_value_177[i]);
     vec spread_error_180[TILE]; EACH spread_error_180[i] = error_156[i] * fused(all(1.0 / 5), spread_158[i], all(1.0 / 90)) / value_155[i];
-    vec range_guard_181[TILE]; EACH range_guard_181[i] = fused(log_price_71[i] / all(1024), log_price_71[i], log_price_89[i] * log_price_89[i] / all(1024));
-    vec error_182[TILE]; EACH error_182[i] = error_73[i] + error_90[i] + range_guard_181[i] + spread_error_180[i];
+    vec log_squares_181[TILE]; EACH log_squares_181[i] = fused(log_price_71[i], log_price_71[i], log_price_89[i] * log_price_89[i]);
+    vec error_182[TILE]; EACH error_182[i] = if_less(log_squares_181[i], all(100000), error_73[i] + error_90[i] + spread_error_180[i], all(100000));
     EACH results[0][i] = value_179[i];
     uint32_t rows = 0;
     EACH rows |= (above(all(96), error_182[i]) & is_finite(results[0][i])) << i * LANES;

@@ -35,7 +35,7 @@ INLINE void series(vec *table, int terms, const vec *nodes, int count)
 // exp(x) = 2^n exp(r), where r = x - n log(2). The first term left out is below 2^-57.
 INLINE vec vec_exp(vec x)
 {
-    x = clamped(x, -746, 710);
+    x = no_more_than(710, no_less_than(-746, x));
 #if defined(AVX512)
     // n is a multiple of 1/16, whose fraction picks a power of two from a table in two registers.
     const vec shifted = fused(x, all(LOG2_INVERSE), all(0x1.8p48)), n = shifted - 0x1.8p48;
@@ -53,11 +53,11 @@ INLINE vec vec_exp(vec x)
 // exp(x) - 1 for x <= 0, as 2^n (exp(r) - 1) + (2^n - 1). Below -40 it rounds to -1.
 INLINE vec vec_expm1(vec x)
 {
-    x = clamped(x, -40, 0);
+    x = no_less_than(-40, x);
     const vec shifted = fused(x, all(LOG2_INVERSE), all(0x1.8p52 + 1023));
     const vec n = shifted - (0x1.8p52 + 1023), power = (vec)((uvec)shifted << 52);
     const vec r = fused(n, all(-LOG2_LOW), fused(n, all(-LOG2_HIGH), x));
-    const vec small = fused(r * r, horner_constant(INVERSE_FACTORIALS + 2, 12, r), r);
+    const vec small = fused(r * r, horner_constant(EXPM1_COEFFICIENTS, 10, r), r);
     return fused(power, small, power - 1);
 }
 

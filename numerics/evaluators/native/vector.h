@@ -43,11 +43,17 @@ INLINE vec all(double x) { return x - (vec){0}; }
 #if defined(AVX512)
 #include <immintrin.h>
 
+#define NAN_OR_INFINITE 0x99  // the classes of quiet and signalling NaNs, and of both infinities
+
 INLINE vec fused(vec x, vec y, vec z) { return _mm512_fmadd_pd(x, y, z); }
 INLINE vec vec_sqrt(vec x) { return _mm512_sqrt_pd(x); }
 INLINE unsigned above(vec x, vec y) { return _mm512_cmp_pd_mask(x, y, _CMP_GT_OQ); }
 INLINE unsigned at_least(vec x, vec y) { return _mm512_cmp_pd_mask(x, y, _CMP_GE_OQ); }
-INLINE vec clamped(vec x, double lo, double hi) { return _mm512_min_pd(all(hi), _mm512_max_pd(all(lo), x)); }
+INLINE unsigned is_finite(vec x) { return (__mmask8)~_mm512_fpclass_pd_mask(x, NAN_OR_INFINITE); }
+
+// These two keep a NaN in x.
+INLINE vec no_less_than(double least, vec x) { return _mm512_max_pd(all(least), x); }
+INLINE vec no_more_than(double most, vec x) { return _mm512_min_pd(all(most), x); }
 
 INLINE void store_where(double *to, vec x, unsigned lanes) { _mm512_mask_storeu_pd(to, lanes, x); }
 
@@ -87,10 +93,9 @@ INLINE void store_where(double *to, vec x, unsigned lanes)
                 to[lane] = x[lane];
 }
 
-INLINE vec clamped(vec x, double lo, double hi)
-{
-    return if_less(x, all(lo), all(lo), if_less(all(hi), x, all(hi), x));
-}
+INLINE unsigned is_finite(vec x) { return at_least(all(0), x - x); }
+INLINE vec no_less_than(double least, vec x) { return if_less(x, all(least), all(least), x); }
+INLINE vec no_more_than(double most, vec x) { return if_less(all(most), x, all(most), x); }
 
 // x 2^exponent for a whole exponent, in two factors so that the result may be subnormal.
 INLINE vec scaled(vec x, vec exponent)
@@ -101,7 +106,6 @@ INLINE vec scaled(vec x, vec exponent)
 #endif
 
 INLINE unsigned at_most_zero(vec x) { return at_least(all(0), x); }
-INLINE unsigned is_finite(vec x) { return at_most_zero(x - x); }
 INLINE vec nonnegative(vec x) { return if_less(x, all(0), all(0), x); }
 
 INLINE vec vec_abs(vec x) { return (vec)((uvec)x & INT64_MAX); }
