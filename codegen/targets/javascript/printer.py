@@ -43,7 +43,8 @@ _JAVASCRIPT = Language(
         "declare several": "let {names};",
         "if": "if ({test}) {{",
         "series": "const {name} = series([{nodes}], {terms}, {z});",
-        "prepared series": "const {name} = series([{nodes}], {terms}, {z}, m.series?.{name});",
+        "prepared series": "const {name} = "
+        "horner(m.series?.{name} ?? expand([{nodes}], {terms}), {terms}, {z});",
         "return": "return {value};",
     },
     direct_formats={"exp": "inline_exp({})", "expm1": "inline_expm1({})"},
