@@ -24,6 +24,7 @@ from memvasicek.numerics.model import BaseModel
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from memvasicek.exporting import export
     from memvasicek.numerics.pricing.engines import PDE, Formula, MonteCarlo
     from memvasicek.numerics.pricing.histories import Paths
     from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
@@ -45,6 +46,7 @@ __all__ = [
     "Price",
     "Reference",
     "Swaption",
+    "export",
     "fit",
     "fit_many",
     "price",
@@ -55,6 +57,7 @@ __all__ = [
 # Where the other names are defined. DomainError, Gradient, Paths and Decimals are not exported,
 # but users are handed their instances and may pickle them.
 _MODULES = {
+    "exporting": ("export",),
     "numerics.domain": ("DomainError",),
     "numerics.model": ("Gradient",),
     "numerics.reference.balls": ("Decimals",),

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from exporting import write
 
+import memvasicek
 from memvasicek.codegen.export import TARGETS, exported_files
 
 NEW_TARGET = {
@@ -74,3 +75,15 @@ def test_a_users_file_is_never_overwritten_unless_forced(run, refused):
 def test_unknown_names(refused):
     assert "choose from numpy" in refused("export", "fortran")
     assert "no function 'price'" in refused("export", "c", "--only", "price")
+
+
+def test_python_writes_what_the_command_does(run):
+    assert run("export", "numpy", "--out", "theirs", "--only", "bond-price").status == 0
+    paths = memvasicek.export("NumPy", "ours", only=["bond_price"])
+    assert {path.name: path.read_text() for path in paths} == {
+        path.name: path.read_text() for path in Path("theirs").iterdir()
+    }
+    paths[0].write_text("mine")
+    with pytest.raises(ValueError, match="was edited"):
+        memvasicek.export("numpy", "ours", "bond_price")
+    assert memvasicek.export("numpy", "ours", "bond_price", force=True) == paths
