@@ -1,7 +1,8 @@
 """The error that the double-precision evaluators promise not to exceed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from memvasicek.numerics.domain import PARAMETERS
@@ -18,10 +19,11 @@ def certified(quantity: str, x: Mapping[str, float]) -> Any:
 
 
 @dataclass(frozen=True)
-class _Sizes:
-    """The `Sizes` in which the registry's bounds are stated, from certified values."""
+class SizesAt:
+    """The `Sizes` in which the registry's bounds are stated, from the values of `evaluate`."""
 
     inputs: Mapping[str, float]
+    evaluate: Callable[[str, Mapping[str, float]], Any] = certified
 
     @property
     def b(self) -> float:
@@ -31,12 +33,12 @@ class _Sizes:
     def tau(self) -> float:
         return self.inputs["maturity"] - self.inputs["t"]
 
-    @property
+    @cached_property
     def scale(self) -> Any:
         return self.terms("zero_yield") * self.tau
 
     def value(self, quantity: str) -> Any:
-        return certified(quantity, self.inputs)
+        return self.evaluate(quantity, self.inputs)
 
     def terms(self, quantity: str) -> Any:
         x = self.inputs
@@ -48,10 +50,11 @@ class _Sizes:
             "sigma": x["sigma"] * 2.0**-300,
             "memory": x["memory"] * 2.0**300,
         }
-        return sum(abs(certified(quantity, y)) for y in (in_variance, in_a, in_rate, in_memory))
+        terms = (in_variance, in_a, in_rate, in_memory)
+        return sum(abs(self.evaluate(quantity, y)) for y in terms)
 
 
 def allowed_error(quantity: str, x: Mapping[str, float]) -> Any:
     """The bound on the absolute error at a point, as an mpmath number."""
     bound = BOUNDS[QUANTITIES[quantity].routine]
-    return bound.factor * bound.size(_Sizes(x))
+    return bound.factor * bound.size(SizesAt(x))
