@@ -11,11 +11,12 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from interpreting import accepted
-from support import assert_within, log_uniform, or_zero, signed, value_and_bound
+from support import assert_within, value_and_bound
 from support import examples as share_of_examples
 
 from memvasicek import Model
 from memvasicek.numerics.quantities import PUBLIC
+from memvasicek.strategies import log_uniform, or_zero, signed
 
 ROWS = 2311  # several blocks of most loops, and a tail
 LONG = 70_001

@@ -1,14 +1,12 @@
-"""Cases, strategies and comparisons that several tests share."""
+"""Cases and comparisons that several tests share."""
 
 import json
-import math
 from functools import cache
 from pathlib import Path
 
 import mpmath
 import numpy as np
 from hypothesis import settings
-from hypothesis import strategies as st
 
 from memvasicek import Model
 from memvasicek.numerics.domain import PARAMETERS
@@ -61,40 +59,6 @@ def assert_within(got, expected, tolerance):
     with mpmath.workdps(80):
         error = abs(mpmath.mpf(got) - mpmath.mpf(expected))
     assert error <= tolerance, f"got {got}, expected {expected}: error {error} > {tolerance}"
-
-
-def log_uniform(low, high):
-    return st.floats(math.log10(low), math.log10(high)).map(lambda exponent: 10.0**exponent)
-
-
-def signed(sizes):
-    return st.builds(lambda size, sign: size * sign, sizes, st.sampled_from([1.0, -1.0]))
-
-
-def or_zero(values):
-    return st.one_of(values, values, values, st.just(0.0))
-
-
-@st.composite
-def ordinary_points(draw, times=(0.0, 0.5, 40.0)):
-    """Strong memory of either sign, at sizes that Monte Carlo and the PDE resolve quickly."""
-    q = draw(st.floats(0.1, 1))
-    t = draw(st.sampled_from(times))
-    x = {
-        "a": draw(st.floats(-0.01, 0.05)),
-        "b": draw(st.one_of(st.floats(0.05, 1.5), st.just(0.0))),
-        "sigma": draw(st.floats(0.005, 0.02)),
-        "p": draw(st.one_of(st.floats(0.3, 1.5), st.floats(-0.7, -0.4).map(lambda f: f * q))),
-        "q": q,
-        "t": t,
-        "rate": draw(st.floats(-0.02, 0.08)),
-        "memory": draw(st.floats(-1, 1)) if t else 0.0,
-        "expiry": t + draw(st.floats(0.5, 2)),
-    }
-    x["maturity"] = x["expiry"] + draw(st.floats(1, 3))
-    forward = evaluate("bond_price", x) / evaluate("bond_price", x | {"maturity": x["expiry"]})
-    spread = math.sqrt(evaluate("option_variance", x))
-    return x | {"strike": forward * math.exp(spread * draw(st.floats(-1, 1)))}
 
 
 def picked(x, index):

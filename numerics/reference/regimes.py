@@ -6,18 +6,23 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
-from memvasicek.numerics.quantities import PUBLIC, QUANTITIES
+from memvasicek.numerics.quantities import CERTIFIABLE, PUBLIC
 from memvasicek.numerics.reference.certified import reference
 
 
 def regime(quantity: str, x: Mapping[str, Fraction]) -> str:
     """The first of the hard regions that a point lies in."""
-    used = QUANTITIES[quantity].parameters
+    return next((name for name, inside in regions(quantity, x).items() if inside), "ordinary")
+
+
+def regions(quantity: str, x: Mapping[str, Fraction]) -> dict[str, bool]:
+    """Whether a point lies in each of the hard regions, which overlap."""
+    used = CERTIFIABLE[quantity].parameters
     b, p, q, t = (x[name] for name in ("b", "p", "q", "t"))
     k, span = p + q, x["maturity"] - t if "maturity" in x else t
     has_b, has_memory = "b" in used, "p" in used and p != 0
     small = Fraction(1, 100)
-    regions = {
+    return {
         "short maturity": "maturity" in x and span < small,
         "all rates small": has_b and has_memory and max(b, k, q) * span < small,
         "small b": has_b and b * span < small,
@@ -29,7 +34,6 @@ def regime(quantity: str, x: Mapping[str, Fraction]) -> str:
         "long maturity": "maturity" in x and span > 100,
         "classical (p = 0)": not has_memory,
     }
-    return next((name for name, inside in regions.items() if inside), "ordinary")
 
 
 # Each point is the first with some changes. The numbers are short enough to survive a
@@ -67,7 +71,7 @@ def _settings(text: str) -> dict[str, str]:
 
 
 def _taken_by(quantity: str, point: Mapping[str, str]) -> dict[str, str]:
-    names = (*PUBLIC["bond_price"].parameters, *QUANTITIES[quantity].arguments)
+    names = (*PUBLIC["bond_price"].parameters, *CERTIFIABLE[quantity].arguments)
     return {name: point[name] for name in names}
 
 

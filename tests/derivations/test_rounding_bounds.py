@@ -12,13 +12,14 @@ from hunting import models, rows
 from hypothesis import assume, given, target
 from hypothesis import strategies as st
 from interpreting import FORMS, is_open, run, run_at
-from support import examples, log_uniform
+from support import examples
 
 from memvasicek.derivations.direct import log_price_error
 from memvasicek.derivations.direct.forms import self_contained
 from memvasicek.derivations.direct.log_price_error import BOND_ALLOWANCE
 from memvasicek.numerics.quantities import GRADIENT_TOLERANCE
 from memvasicek.numerics.reference.bounds import allowed_error, certified
+from memvasicek.strategies import log_uniform
 
 UNIT = 2.0**-53
 MP = mpmath.MPContext()

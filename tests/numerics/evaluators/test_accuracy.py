@@ -5,26 +5,16 @@ import math
 import numpy as np
 import pytest
 import QuantLib as ql
-from hypothesis import assume, given, target
+from hypothesis import given, target
 from hypothesis import strategies as st
-from support import (
-    CASES,
-    EPS,
-    assert_within,
-    evaluate,
-    examples,
-    log_uniform,
-    model_of,
-    or_zero,
-    ordinary_points,
-    signed,
-)
+from support import CASES, EPS, assert_within, evaluate, examples, model_of
 
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators import backend
 from memvasicek.numerics.evaluators.generated import mpmath_evaluator
 from memvasicek.numerics.quantities import INPUTS, PUBLIC
 from memvasicek.numerics.reference.bounds import allowed_error, certified
+from memvasicek.strategies import hard_points, ordinary_points
 
 TABULATED = ("bond_price", "zero_yield", "option_variance", "call", "put")
 
@@ -53,41 +43,6 @@ def test_our_bounds_are_those_of_the_independent_cases(quantity):
     for case in CASES[::7]:
         expected = tabulated_bound(quantity, case)
         assert float(allowed_error(quantity, case)) == pytest.approx(expected, rel=1e-9, abs=0)
-
-
-@st.composite
-def hard_points(draw):
-    """The whole domain. Each span is free, or on one side of a boundary between regimes."""
-    rate = st.one_of(log_uniform(1e-12, 1e3), log_uniform(1e-2, 10))
-    q = draw(rate)
-    k = draw(st.one_of(rate, st.just(q), log_uniform(1e-15, 1).map(lambda f: f * q)))
-    p = k - q
-    assume(p > -q)
-    k = p + q
-    close = or_zero(signed(log_uniform(1e-16, 0.9))).map(lambda f: k * (1 + f))
-    b = draw(st.one_of(rate, close, st.sampled_from([0.0, q, 2 * k, 1e-300])))
-    lo, hi = sorted([b, k])
-    edges = [(3, hi), (2, lo), (1, lo), (1, hi - lo), (1, 2 * q), (3, max(hi, q) - min(lo, q))]
-    nudge = st.one_of(st.sampled_from([-4 * EPS, 4 * EPS]), st.floats(-0.3, 0.3))
-    edge = st.sampled_from([reach / speed for reach, speed in edges if speed > 1e-20])
-    span = st.one_of(log_uniform(1e-9, 1e3), st.builds(lambda s, f: s * (1 + f), edge, nudge))
-    t = draw(or_zero(st.one_of(log_uniform(1e-6, 1e4), span)))
-    expiry = t + draw(or_zero(span))
-    maturity = draw(st.sampled_from([expiry, t])) + draw(span)
-    assume(maturity >= expiry and maturity > t)
-    x = {"b": b, "p": p, "q": q, "t": t, "expiry": expiry, "maturity": maturity}
-    x |= {"a": 0.0, "sigma": 1.0, "rate": 0.0, "memory": 0.0}
-    # Each term of log P gets a size of its own, so that any of them can dominate.
-    size, tau = or_zero(log_uniform(1e-8, 30)), maturity - t
-    x["sigma"] = math.sqrt(draw(size) / (tau * abs(evaluate("zero_yield", x))))
-    x["a"] = draw(signed(size)) * (b + 1 / tau) / tau
-    x["rate"] = draw(signed(size)) * (b + 1 / tau)
-    x["memory"] = draw(signed(or_zero(log_uniform(1e-3, 3))))
-    prices = [evaluate("bond_price", x | {"maturity": end}) for end in (maturity, expiry)]
-    assume(all(1e-100 < price < 1e100 for price in prices))
-    spread = math.sqrt(evaluate("option_variance", x))
-    moneyness = draw(st.one_of(st.floats(-8, 8).map(lambda z: z * spread), st.floats(-50, 50)))
-    return x | {"strike": prices[0] / prices[1] * math.exp(moneyness)}
 
 
 @pytest.mark.parametrize("quantity", PUBLIC)

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
-from support import examples, log_uniform
+from support import examples
 
 from memvasicek import Bond, Fit, Model, fit, fit_many, price
 from memvasicek.numerics.fitting.diagnostics import long_run_deviation
 from memvasicek.proofs_check.evidence import treasury
+from memvasicek.strategies import log_uniform
 
 MATURITIES = np.array([float(T) for T in treasury.MATURITIES])
 CURVES = [np.array(day.yields.split(), float) / 100 for day in treasury.DAYS]

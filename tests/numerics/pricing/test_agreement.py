@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pricing_cases import forward_law
 from pricing_support import CALL, MODEL, Z, instruments, state_of
-from support import assert_within, evaluate, examples, model_of, ordinary_points
+from support import assert_within, evaluate, examples, model_of
 
 from memvasicek import (
     PDE,
@@ -24,6 +24,7 @@ from memvasicek import (
     price,
 )
 from memvasicek.numerics.pricing.pde import solver
+from memvasicek.strategies import ordinary_points
 
 
 # A digital struck at the median pays on one path of nearly every pair, and Monte Carlo says so.

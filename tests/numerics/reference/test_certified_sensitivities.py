@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from flint import fmpq
 from hypothesis import given
-from support import assert_within, examples, model_of, ordinary_points
+from support import assert_within, examples, model_of
 
 from memvasicek import reference
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.evaluators.generated import arb_evaluator
 from memvasicek.numerics.quantities import DIRECTIONS, GRADIENT_TOLERANCE, PUBLIC
 from memvasicek.numerics.reference import enclosures
+from memvasicek.strategies import ordinary_points
 
 POINT = {"a": 0.02, "b": 0.5, "sigma": 0.1, "p": 0.25, "q": 0.125, "expiry": 3, "maturity": 5}
 POINT |= {"strike": 0.9, "rate": 0.03, "t": 1, "memory": 0.4}

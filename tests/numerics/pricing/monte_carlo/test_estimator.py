@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from pricing_cases import forward_law
 from pricing_support import CALL, MODEL, Z, instruments, state_of
-from support import assert_within, evaluate, examples, ordinary_points
+from support import assert_within, evaluate, examples
 
 from memvasicek import (
     Model,
@@ -18,6 +18,7 @@ from memvasicek import (
 from memvasicek.numerics.pricing.dynamics import Dynamics, State
 from memvasicek.numerics.pricing.monte_carlo import estimator
 from memvasicek.numerics.pricing.monte_carlo.paths import ExactPaths, SteppedPaths
+from memvasicek.strategies import ordinary_points
 
 
 @examples(4)
