@@ -1,6 +1,6 @@
 """Proofs, certified values and fast evaluators for the Vasicek-type model with memory.
 
-This module is the whole public interface. Its submodules are private.
+This module and `memvasicek.strategies` are the public interface. The other submodules are private.
 """
 
 # Pricing a bond must import little beyond NumPy. So the functions here import what they need when
@@ -24,12 +24,14 @@ from memvasicek.numerics.model import BaseModel
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from memvasicek.conforming import conform, conform_template
     from memvasicek.exporting import export
     from memvasicek.numerics.pricing.engines import PDE, Formula, MonteCarlo
     from memvasicek.numerics.pricing.histories import Paths
     from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
     from memvasicek.numerics.pricing.valuation import Price, price
     from memvasicek.numerics.reference.certified import Reference, reference, reference_many
+    from memvasicek.reporting.conformance import Conformance
 
 __version__ = "0.1.0"
 
@@ -38,6 +40,7 @@ __all__ = [
     "Bond",
     "BondOption",
     "CapFloor",
+    "Conformance",
     "Fit",
     "Formula",
     "Model",
@@ -46,6 +49,8 @@ __all__ = [
     "Price",
     "Reference",
     "Swaption",
+    "conform",
+    "conform_template",
     "export",
     "fit",
     "fit_many",
@@ -57,7 +62,9 @@ __all__ = [
 # Where the other names are defined. DomainError, Gradient, Paths and Decimals are not exported,
 # but users are handed their instances and may pickle them.
 _MODULES = {
+    "conforming": ("conform", "conform_template"),
     "exporting": ("export",),
+    "reporting.conformance": ("Conformance",),
     "numerics.domain": ("DomainError",),
     "numerics.model": ("Gradient",),
     "numerics.reference.balls": ("Decimals",),
@@ -308,6 +315,8 @@ def _new(name: str, *arguments: object) -> Any:
 
 
 def __getattr__(name: str) -> object:
+    if name == "strategies":  # not in __all__, since it needs Hypothesis
+        return import_module(f"{__name__}.{name}")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return _look_up(name)

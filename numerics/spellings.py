@@ -29,7 +29,7 @@ _DECORATION = re.compile(r"[\s_*:#-]|\((years?|yrs?|y)\)", re.IGNORECASE)
 
 def letters_of(name: str) -> str:
     """A name without spaces, underscores or its unit: "r_0" is "r0", and "T (years)" is "T"."""
-    return _DECORATION.sub("", unicodedata.normalize("NFKC", name))
+    return _DECORATION.sub("", unicodedata.normalize("NFKC", name[:100]))  # no name is longer
 
 
 def classical_meaning(name: str) -> str | None:

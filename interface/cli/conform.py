@@ -1,8 +1,7 @@
 """``memvasicek conform``."""
 
-import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,8 +10,8 @@ from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.files.tables import as_csv, as_json
 from memvasicek.files.whole_files import is_stream
 
-# Our own templates and tables have these, so it is no news that they are ignored.
-_OUR_OTHER_COLUMNS = ("regime", "lower", "upper")
+if TYPE_CHECKING:
+    from memvasicek import Conformance
 
 
 def conform(
@@ -22,7 +21,7 @@ def conform(
     tolerance: Annotated[float, typer.Option(help="The relative error allowed.")] = 1e-10,
     absolute: Annotated[float, typer.Option(help="An absolute error allowed on top.")] = 0.0,
     quantity: Annotated[
-        str | None, typer.Option(help="What the value column holds, if no column says.")
+        str | None, typer.Option(help="What the value column holds, or the template is for.")
     ] = None,
     exact_inputs: Annotated[
         bool,
@@ -32,67 +31,56 @@ def conform(
     template: Annotated[
         bool, typer.Option("--template", help="Write FILE, with hard inputs to fill in.")
     ] = False,
+    classical: Annotated[
+        bool,
+        typer.Option(
+            "--classical", help="Only p = 0. The template is then in kappa, theta, r0 and T."
+        ),
+    ] = False,
     encoding: Encoding = None,
     json: AsJson = False,
 ) -> Status:
     """Grade another implementation's numbers against certified values."""
-    from memvasicek.files.answers import read_answers
+    from memvasicek.conforming import checked_tolerance, conform_table
     from memvasicek.files.points import read_points
-    from memvasicek.numerics.conformance.grading import grade
-    from memvasicek.reporting import conformance
 
     if template:
-        _write_template(file)
+        _write_template(file, quantity, classical)
         return Status.SUCCESS
-    for flag, value in (("--tolerance", tolerance), ("--absolute", absolute)):
-        if not 0 <= value < math.inf:
-            raise ValueError(f"{flag} must be finite and not negative, not {value}")
-
-    table = read_points(file, encoding)
-    cells, blank = read_answers(table, quantity, as_doubles=not exact_inputs)
-    for note in table.sheet.notes:
+    allowed = checked_tolerance(tolerance, absolute, prefix="--")
+    result = conform_table(
+        read_points(file, encoding, quantity=quantity),
+        quantity,
+        allowed,
+        classical,
+        exact_inputs,
+        tracked=lambda rows: output.tracked(rows, "Grading", len(rows)),
+    )
+    for note in result.notes:
         output.note(note)
-    if ignored := [name for name in table.ignored_columns() if name not in _OUR_OTHER_COLUMNS]:
-        output.note(f"Ignored columns: {', '.join(ignored)}")
-    grades = [
-        grade(cell.quantity, cell.inputs, cell.answer, tolerance, absolute)
-        for cell in output.tracked(cells, "Grading", len(cells))
-    ]
-    report = {
-        "format_version": conformance.FORMAT_VERSION,
-        "tolerance": tolerance,
-        "absolute": absolute,
-        "blank": blank,
-        **conformance.summary(cells, grades, worst),
-    }
     if json:
-        output.deliver(as_json(report), None)
+        output.deliver(as_json(result.as_dict(worst)), None)
     else:
-        _print_report(report)
-    return Status.SUCCESS if report["passed"] else Status.FAILED
+        _print_report(result, worst)
+    return Status.SUCCESS if result.passed else Status.FAILED
 
 
-def _write_template(file: Path) -> None:
+def _write_template(file: Path, quantity: str | None, classical: bool) -> None:
+    from memvasicek import conform_template
     from memvasicek.files.points import FORMAT_VERSION
-    from memvasicek.numerics.quantities import PUBLIC
-    from memvasicek.reporting.reference_tables import standard_records
 
     if str(file) != "-" and file.exists() and not is_stream(file):
         raise ValueError(f"{file} exists, and a template would replace it: choose another name")
     if file.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
         raise ValueError(f"a template is CSV, so {file} should end in .csv")
-    text = as_csv(standard_records(PUBLIC), FORMAT_VERSION)
-    output.deliver(text, file)
+    output.deliver(as_csv(conform_template(quantity, classical=classical), FORMAT_VERSION), file)
 
 
-def _print_report(report: dict[str, Any]) -> None:
-    headings = ("regime", "graded", "failed", "worst digits", "median digits")
-    output.table(headings, (list(row.values()) for row in report["regimes"]))
-    for row in report["worst"]:
-        inputs = " ".join(f"{name}={text:.24}" for name, text in row["inputs"].items())
-        print(f"Row {row['row']}, {row['quantity']}: {row['digits']} correct digits at {inputs}")
-        print(output.printable(f"  got {row['value']:.60}, certified {row['certified']}"))
-    outcome = "Passed" if report["passed"] else "FAILED"
-    count = f"{report['failed']} of {report['graded']} results are beyond {report['tolerance']:g}."
-    skipped = f" {report['blank']} blank results were not graded." if report["blank"] else ""
-    print(f"\n{outcome}: {count}{skipped}")
+def _print_report(result: "Conformance", worst: int) -> None:
+    """The verdict comes last, where a terminal leaves it in sight."""
+    from memvasicek.reporting.conformance import REGIME_HEADINGS, limits, outcome, row_in_words
+
+    output.table(REGIME_HEADINGS, (list(row.values()) for row in result.regimes))
+    rows = (line for row in result.rows[:worst] for line in row_in_words(row))
+    lines = (*rows, "", *result.diagnosis, *limits(result), outcome(result))
+    output.deliver("".join(f"{output.printable(line)}\n" for line in lines), None)

@@ -11,9 +11,12 @@ from memvasicek.cli.output import AsJson, Encoding, Status
 from memvasicek.cli.workers import Scheduler, Workers, executor_for
 from memvasicek.files.tables import as_csv, as_json
 
-_Number = Annotated[
-    str | None, typer.Option(metavar="NUMBER", rich_help_panel="Inputs, read exactly")
-]
+
+def _input(*flags: str) -> Any:
+    return typer.Option(*flags, metavar="NUMBER", rich_help_panel="Inputs, read exactly")
+
+
+_Number = Annotated[str | None, _input()]
 
 
 def _is_bare_csv(path: Path, rows: Sized) -> bool:
@@ -40,8 +43,10 @@ def reference(
     sigma: _Number = None,
     p: _Number = None,
     q: _Number = None,
-    maturity: _Number = None,
-    rate: _Number = None,
+    kappa: _Number = None,
+    theta: _Number = None,
+    maturity: Annotated[str | None, _input("--maturity", "--T")] = None,
+    rate: Annotated[str | None, _input("--rate", "--r0")] = None,
     t: _Number = None,
     memory: _Number = None,
     expiry: _Number = None,
@@ -82,8 +87,8 @@ def reference(
     from memvasicek.reporting import reference_tables as tables
 
     inputs = (a, b, sigma, p, q, expiry, maturity, strike, rate, t, memory)
-    terms = (start, frequency, coupon, fixing, dates)
-    given = zip((*INPUTS, *TERMS, "dates"), (*inputs, *terms), strict=True)
+    others = (start, frequency, coupon, fixing, dates, kappa, theta)
+    given = zip((*INPUTS, *TERMS, "dates", "kappa", "theta"), (*inputs, *others), strict=True)
     flags = {name: text for name, text in given if text is not None}
     json = json or (out is not None and out.suffix.lower() == ".json")
     certified.checked_digits(digits)
@@ -105,9 +110,9 @@ def reference(
             raise ValueError("--dates is for one value: a table has maturity, start and frequency")
         # `name` has made bond-option a call. But without --kind, each row may give its own kind.
         wanted = quantity if quantity and has_kinds(quantity) and not kind else name
-        points = read_points(table, encoding)
+        points = read_points(table, encoding, flags, name)
         records, requests = tables.plan_table(points, wanted, flags, digits)
-        for note in points.sheet.notes:
+        for note in points.notes:
             output.note(note)
         # A schedule has defaults, so a misspelt heading would otherwise pass unseen.
         unread = [text for text in points.ignored_columns() if text not in ("lower", "upper")]

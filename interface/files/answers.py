@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import replace
 
 from memvasicek.files.points import PointTable
 from memvasicek.files.sheets import Row
-from memvasicek.numerics.conformance.grading import Answer
-from memvasicek.numerics.reference.exact import exact, exact_inputs
+from memvasicek.numerics.conformance.grading import Answer, Submission
+from memvasicek.numerics.reference.exact import double, exact, exact_inputs
+from memvasicek.numerics.spellings import letters_of
 
 _OVERFLOW = re.compile(r"\+?inf(inity)?", re.IGNORECASE)
 # What languages and spreadsheets write for a result that is not a number.
@@ -17,21 +16,9 @@ _FAILURE = re.compile(r"[+-]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#\w+)|#.*|err(or)
 _SCIENTIFIC = re.compile(r"(?P<mantissa>.*[0-9.])[eE](?P<exponent>[+-]?[0-9]{1,40})")
 
 
-@dataclass(frozen=True)
-class AnswerCell:
-    """One result and its inputs, each as it is written and as a number."""
-
-    row: int
-    quantity: str
-    written_inputs: Mapping[str, str]
-    inputs: Mapping[str, Fraction]
-    written_answer: str
-    answer: Answer
-
-
 def read_answers(
     table: PointTable, quantity: str | None, as_doubles: bool
-) -> tuple[list[AnswerCell], int]:
+) -> tuple[list[Submission], int]:
     """The results in a table, and the number of result cells that are blank.
 
     `quantity` says what the column `value` holds, in rows that do not say. With `as_doubles`, the
@@ -61,15 +48,32 @@ def read_answers(
     return cells, len(columns) * len(table.rows) - len(cells)
 
 
-def _read_cell(table: PointTable, row: Row, column: str, name: str, as_doubles: bool) -> AnswerCell:
+def with_everyday_results(table: PointTable, quantity: str | None) -> PointTable:
+    """A table that has no other results, with a meaning for a column named price or yield."""
+    if table.result_columns() or "value" in table.columns:
+        return table
+    everyday = {"price": "bond_price", "yield": "zero_yield"}
+    headings = (letters_of(heading).lower() for heading in table.header.cells)
+    found = {everyday[name]: index for index, name in enumerate(headings) if name in everyday}
+    # Only of a zero-coupon bond does such a heading say enough. Otherwise it is as good as value.
+    is_of_bonds = {"quantity", "strike", "expiry", "coupon"}.isdisjoint(
+        table.columns
+    ) and not quantity
+    if not is_of_bonds:
+        found = {"value": found.popitem()[1]} if len(found) == 1 else {}
+    return replace(table, columns={**table.columns, **found})
+
+
+def _read_cell(table: PointTable, row: Row, column: str, name: str, as_doubles: bool) -> Submission:
     quantity = table.quantity(row, name)
     text = table.number(row, column)
     written_inputs = table.inputs(row, quantity)
     with table.errors_at(row, column):
         inputs = exact_inputs(quantity, written_inputs)
-        if as_doubles:
-            inputs = exact_inputs(quantity, {key: float(x) for key, x in inputs.items()})
-        return AnswerCell(row.number, quantity, written_inputs, inputs, text, _answer(column, text))
+        if as_doubles:  # kappa and theta are each rounded, and their product is not
+            doubles = {key: double(key, number) for key, number in written_inputs.items()}
+            inputs = exact_inputs(quantity, doubles)
+        return Submission(row.number, quantity, written_inputs, inputs, text, _answer(column, text))
 
 
 def _answer(column: str, text: str) -> Answer:

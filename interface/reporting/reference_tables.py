@@ -4,7 +4,7 @@ A plan comes first: the rows of the output, and a request for each value. So a b
 before any slow work, and the requests can go to an executor.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -20,11 +20,14 @@ from memvasicek.numerics.quantities import (
     QUANTITIES,
     SENSITIVITIES,
     TERMS,
+    canonical,
 )
 from memvasicek.numerics.reference.certified import checked_digits, reference
 from memvasicek.numerics.reference.exact import exact_inputs
 from memvasicek.numerics.reference.instruments.standard import extended_points
-from memvasicek.numerics.reference.regimes import regime, standard_points
+from memvasicek.numerics.reference.regimes import standard_points
+from memvasicek.numerics.spellings import CLASSICAL_INPUTS, supplies
+from memvasicek.reporting.case_tables import blank_records
 
 Record = dict[str, str]  # a row of the output, by column
 
@@ -61,19 +64,9 @@ def filled(
     return records
 
 
-def standard_records(quantities: Collection[str]) -> list[Record]:
-    """The standard points, with an empty value."""
-    return [
-        {"regime": regime(quantity, exact_inputs(quantity, inputs)), "quantity": quantity}
-        | {name: inputs.get(name, "") for name in INPUTS}
-        | {"value": ""}
-        for quantity, inputs in standard_points(quantities)
-    ]
-
-
 def plan_standard(digits: int) -> tuple[list[Record], list[Request]]:
     """The standard table, for every quantity."""
-    return _plan_own(standard_records(QUANTITIES), digits)
+    return _plan_own(blank_records(list(standard_points(QUANTITIES))), digits)
 
 
 def plan_extended(digits: int) -> tuple[list[Record], list[Request]]:
@@ -122,7 +115,9 @@ def _copied_records(table: PointTable, has_instruments: bool) -> list[Record]:
     columns = _kept_columns(table, has_instruments)
     return [
         {
-            name: table.number(row, name) if name in INPUTS else row.cell(index)
+            name: table.number(row, name)
+            if name in (*INPUTS, *CLASSICAL_INPUTS)
+            else row.cell(index)
             for name, index in columns.items()
         }
         for row in table.rows
@@ -138,7 +133,7 @@ def _unfilled_column(name: str, records: Sequence[Record]) -> str:
 
 def _quantities_to_fill(table: PointTable, flags: Mapping[str, str]) -> list[str]:
     """The table's own result columns, or else every quantity that its inputs are enough for."""
-    known = {*table.columns, *flags, *OPTIONAL}
+    known = {*map(supplies, (*table.columns, *flags)), *OPTIONAL, "p", "q"}
     enough = [
         name for name, record in PUBLIC.items() if known >= {*record.parameters, *record.arguments}
     ]
@@ -161,17 +156,22 @@ def plan_table(
     each row gets the values of several quantities, in a column each.
     """
     is_named = quantity is not None or "quantity" in table.columns
-    has_instruments = is_named and _has_instruments(table, quantity)
-    records = _copied_records(table, has_instruments)
     results = _ENCLOSURE if is_named else _quantities_to_fill(table, flags)
+    if is_named:
+        has_instruments = _has_instruments(table, quantity)
+    else:
+        has_instruments = any(CERTIFIABLE[canonical(name)].is_instrument for name in results)
+    records = _copied_records(table, has_instruments)
     column_for = {name: _unfilled_column(name, records) for name in results}
 
     def request(index: int, row: Row, name: str, cells: Mapping[str, str]) -> Request:
         wanted = table.quantity(row, name)
         checked_digits(digits, wanted)
         taken = (*PARAMETERS, *CERTIFIABLE[wanted].arguments)
-        given = {key: text for key, text in flags.items() if key in taken}
-        given |= table.inputs(row, wanted)
+        cells_given = table.inputs(row, wanted)
+        open_to_flags = set(taken) - set(map(supplies, cells_given))
+        given = {key: text for key, text in flags.items() if supplies(key) in open_to_flags}
+        given |= cells_given
         with table.errors_at(row):
             inputs = exact_inputs(wanted, given)
         records[index].update(given)  # so that the output shows the flags that were used

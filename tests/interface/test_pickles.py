@@ -47,7 +47,9 @@ def samples():
     fit = Fit.load(DATA / "fit_format_1.json")
     assert fit.residuals_bp  # cached, and so pickled too
     functions = ("fit", "fit_many", "price", "reference", "reference_many")
+    functions += ("conform", "conform_template", "export")
     return {
+        "Conformance": memvasicek.conform([{"b": 1, "T": 0, "value": 0}], "C"),
         "Model": MODEL,
         "Model of arrays": Model(0.01, [0.3, 0.4], 0.01, 0.5, 0.2),
         "Fit": fit,

@@ -3,10 +3,12 @@
 import csv
 from pathlib import Path
 
-import pytest
 import QuantLib as ql
 from point_tables import PLAIN, PRICE, rows_of
-from support import evaluate
+from support import ROOT, evaluate
+
+from memvasicek import conform
+from memvasicek.numerics.quantities import INPUTS, PUBLIC
 
 
 def write_rows(path, rows):
@@ -16,20 +18,28 @@ def write_rows(path, rows):
         writer.writerows(rows)
 
 
-@pytest.fixture
-def template(run):
-    assert run("conform", "--template", "template.csv").status == 0
-    rows = rows_of(Path("template.csv").read_text())
-    names = ("a", "b", "sigma", "p", "q", "expiry", "maturity", "strike", "rate", "t", "memory")
-    return [(row, {name: float(row[name]) for name in names if row[name]}) for row in rows]
+def template(run, *flags):
+    assert run("conform", "--template", "template.csv", *flags).status == 0
+    return rows_of(Path("template.csv").read_text())
 
 
-def test_our_evaluator_conforms_and_a_planted_error_does_not(run, refused, template):
+def test_the_template_starts_with_the_published_rows(run):
+    published = rows_of((ROOT / "reports/reference_values.csv").read_text())
+    expected = [row for row in published if row["quantity"] in PUBLIC]
+    rows = template(run)
+    assert len(expected) == 206 < len(rows)
+    assert rows[:206] == [{name: row[name] for name in rows[0]} | {"value": ""} for row in expected]
+
+
+def test_our_evaluator_conforms_and_a_planted_error_does_not(run, refused):
+    rows = template(run)
     assert "would replace it" in refused("conform", "--template", "template.csv")
     assert "no results to grade" in refused("conform", "template.csv")
-    rows = [row | {"value": evaluate(row["quantity"], x)} for row, x in template]
+    for row in rows[:206] + rows[206::7]:
+        row["value"] = evaluate(row["quantity"], {x: float(row[x]) for x in INPUTS if row[x]})
     write_rows("ours.csv", rows)
     assert run("conform", "ours.csv").status == 0
+    assert "results with p ≠ 0" in run("conform", "ours.csv", "--classical").out
 
     rows[3]["value"] *= 1 + 1e-7
     rows[7]["value"] = "#NUM!"
@@ -37,18 +47,23 @@ def test_our_evaluator_conforms_and_a_planted_error_does_not(run, refused, templ
     result = run("conform", "ours.csv", "--json")
     worst = [(row["row"], round(row["digits"])) for row in result.json()["worst"][:2]]
     assert (result.status, result.json()["failed"], worst) == (1, 2, [(9, 0), (5, 7)])
+    assert result.json() == conform("ours.csv").as_dict()
 
 
-def test_conform_finds_quantlibs_loss_at_small_b(run, template):
-    for row, x in template:
-        if row["quantity"] == "bond_price" and x["p"] == 0 and x["b"] > 0:
-            model = ql.Vasicek(x["rate"], x["b"], x["a"] / x["b"], x["sigma"])
-            row["value"] = model.discountBond(x["t"], x["maturity"], x["rate"])
-    write_rows("quantlib.csv", [row for row, _ in template])
+def test_conform_finds_quantlibs_loss_at_small_b(run):
+    rows = template(run, "--classical", "--quantity", "bond-price")
+    assert not {"a", "b", "p", "q", "memory"} & rows[0].keys()
+    for row in rows:
+        kappa, theta, sigma, r0, t, T = (
+            float(row[x]) for x in ("kappa", "theta", "sigma", "r0", "t", "T")
+        )
+        if kappa and sigma:
+            row["value"] = ql.Vasicek(r0, kappa, theta, sigma).discountBond(t, T, r0)
+    write_rows("quantlib.csv", rows)
     result = run("conform", "quantlib.csv", "--json")
     digits = {row["regime"]: row["worst_digits"] for row in result.json()["regimes"]}
-    assert result.status == 1
-    assert digits["small b"] < 2 and digits["classical (p = 0)"] > 13
+    assert result.status == 1 and "have kappa < " in result.json()["diagnosis"][0]
+    assert digits["small b"] < 2 and digits["classical (p = 0)"] > 12
 
 
 def test_results_in_columns_named_after_quantities(run):

@@ -81,7 +81,7 @@ def test_numbers(cells, delimiter, number):
             PLAIN.replace("0.35", '"0,35"').replace("1.9", "1.900"),
             "row 2, column 'b': '1.900' is ambiguous",
         ),
-        ("t,T,b\n0,1,1\n", "call T maturity"),
+        ("t,T,maturity\n0,1,1\n", "T is ambiguous"),
         ("b,maturity,format_version\n1,1,2\n", "upgrade memvasicek"),
         ("b,maturity,format_version\n1,1,10\n", "reads format 1, not '10'"),
         (PLAIN.split()[0], "no rows"),

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from memvasicek.numerics.conformance.grading import Answer, grade
+from memvasicek.numerics.conformance.grading import Answer, Submission, Tolerance, grade
 from memvasicek.numerics.reference.exact import exact_inputs
 
 
@@ -25,5 +25,7 @@ from memvasicek.numerics.reference.exact import exact_inputs
 def test_grades(quantity, rate, answer, passed, digits):
     """With no drift and no noise the yield is the rate, and the price is exp(-rate)."""
     point = {"a": 0, "b": 0, "sigma": 0, "p": 0, "q": 1, "maturity": 1, "rate": rate}
-    found = grade(quantity, exact_inputs(quantity, point), answer, tolerance=1e-10, absolute=0)
+    found = grade(
+        Submission(1, quantity, {}, exact_inputs(quantity, point), "", answer), Tolerance(1e-10)
+    )
     assert (found.passed, found.digits) == (passed, pytest.approx(digits))
