@@ -111,7 +111,9 @@ def other_backends() -> None:
 
 
 def gradients() -> None:
-    """The cost of seven derivatives, in values."""
+    """The cost of seven derivatives, in values, and the part of it that is new memory."""
+    (filling,) = best_times(lambda: np.empty((7, ROWS)).fill(1.0))
+    row("filling seven new arrays with a constant", duration(filling / ROWS), "", "", "", None)
     for function in ARGUMENTS:
         for kind, models in (("worst", ORDINARY), ("hard", HARD)):
             model, (ours, value) = worst(partial(gradient, function), models)
