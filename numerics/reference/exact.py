@@ -11,7 +11,7 @@ from typing import Any
 
 from memvasicek.numerics.domain import PARAMETERS, DomainError, check_numbers
 from memvasicek.numerics.pricing.instruments import MOST_DATES
-from memvasicek.numerics.quantities import CERTIFIABLE, Quantity
+from memvasicek.numerics.quantities import CERTIFIABLE, KINDS, Quantity
 from memvasicek.numerics.reference.instruments import schedules
 from memvasicek.numerics.spellings import in_our_terms
 
@@ -67,6 +67,10 @@ def exact_inputs(
     given = in_our_terms(given, (*record.parameters, *record.arguments), exact)
     if dates:
         given = _with_dates(record, given, dates)
+    if record.base in KINDS["swaption"].values():  # its start and its expiry default to each other
+        for name, other in (("start", "expiry"), ("expiry", "start")):
+            if other in given:
+                given.setdefault(name, given[other])
     for name in given:
         if name not in names:
             raise DomainError(name, f"{quantity} takes no {name}; it takes {', '.join(names)}")
@@ -78,8 +82,6 @@ def exact_inputs(
         values["q"] = 1 + abs(values.get("p", Fraction(0)))
     if record.is_instrument:
         values.setdefault("frequency", Fraction(1))
-        if "expiry" in values and record.base not in schedules.BONDS:
-            values.setdefault("start", values["expiry"])
     kept = [name for name in names if name != "fixing" or name in values]
     values = {name: values.get(name, Fraction(0)) for name in kept}
 
@@ -106,8 +108,7 @@ def _with_dates(
     for name in settled:
         if name in given:
             raise DomainError(name, f"dates is the whole schedule: leave out {name}")
-    first_exercise = {"expiry": dates[0]} if record.base.endswith("swaption") else {}
-    return {**first_exercise, **given, **settled}
+    return {**given, **settled}
 
 
 def double(name: str, text: str) -> float:

@@ -244,6 +244,11 @@ def test_a_regular_schedule_is_exact_and_has_its_short_period_first():
     assert str(regular) == str(reference("cap", **POINT, strike="0.03", dates="0.4,2/3,1"))
 
 
+def test_a_swaptions_start_and_expiry_default_to_each_other():
+    terms = [{"start": 1, "maturity": 2}, {"expiry": 1, "maturity": 2}, {"dates": [1, 2]}]
+    assert len({str(reference("swaption", **POINT, strike=0.03, **each)) for each in terms}) == 1
+
+
 def test_exact_zeros_and_a_kink():
     flat = {"kappa": 1, "theta": 0, "sigma": 0, "r0": 0}
     terms = {"expiry": 1, "maturity": 3, "coupon": "0.03", "strike": "1.06"}
