@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from memvasicek.files.sheets import Row, Sheet, read_sheets
+from memvasicek.files.sheets.budget import MOST_CELLS
 from memvasicek.numerics.domain import PARAMETERS, DomainError
 from memvasicek.numerics.quantities import (
     CERTIFIABLE,
@@ -223,16 +224,18 @@ def _find_header(sheets: Sequence[Sheet], source: str) -> tuple[Sheet, Row]:
 
 def _is_comment(row: Row) -> bool:
     """Whether the row starts with #, other than in a spreadsheet's error such as #NUM!."""
-    first = row.cells[0]
+    first = row.cells[0].replace("#¡", "#")  # in Spanish, #¡NUM!
     return first.startswith("#") and not first[:2].isupper()
 
 
 def _check_shape(table: PointTable) -> None:
-    """Refuse no rows or too many, a row wider than the header, and a later format."""
+    """Refuse no rows, too many rows or cells, a row wider than the header, and a later format."""
     if not table.rows:
         raise ValueError(f"{table.sheet.source} has a header but no rows")
     if len(table.rows) > MOST_ROWS:
         raise ValueError(f"{table.sheet.source} has more than the limit of {MOST_ROWS:,} rows")
+    if len(table.rows) * len(table.header.cells) > MOST_CELLS:  # short rows are filled out
+        raise ValueError(f"{table.sheet.source} has more than the limit of {MOST_CELLS:,} cells")
     for row in table.rows:
         table.sheet.check_width(row, table.header)
         version = re.sub(r"\.0*$", "", table.number(row, "format_version"))  # 1 re-saved as 1.0

@@ -8,6 +8,8 @@ time and memory in proportion to what it has spent. That needs nothing from the 
 from dataclasses import dataclass
 from pathlib import Path
 
+MOST_CELLS = 5_000_000
+
 
 class OverLimit(ValueError):
     """A file is too large to read, though it may be sound."""
@@ -44,7 +46,7 @@ class Budget:
     def __init__(self, path: Path) -> None:
         self.sheets = Allowance(path, 10_000, "sheets")
         self.rows = Allowance(path, 2_000_000, "rows")
-        self.cells = Allowance(path, 5_000_000, "cells")
+        self.cells = Allowance(path, MOST_CELLS, "cells")
         self.characters = Allowance(path, 100_000_000, "characters in its cells")
         self.cell_length = Allowance(path, 131_072, "characters in one cell")  # as in csv
         self.nesting = Allowance(path, 50, "levels of nesting")

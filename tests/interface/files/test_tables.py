@@ -90,6 +90,7 @@ def test_numbers(cells, delimiter, number):
             PLAIN.replace("rate", "rate,note").replace("25", '25,"open') + PLAIN,
             "row 2: a quotation",
         ),
+        (PLAIN + "#¡REF!,1.9,0.35,0.034,0.12,1,0\n", "row 3, column 'a'"),
         ("", "is empty"),
         ("PK\x03\x04 damaged", "not a workbook"),
         ('{"a": ', "not valid JSON"),

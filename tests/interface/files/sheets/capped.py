@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 # Imported once, before the forks.
-import memvasicek.files.answers
+import memvasicek.conforming
 import memvasicek.files.curves.reader
 import memvasicek.numerics.fitting.least_squares
 import memvasicek.reporting.reference_tables  # noqa: F401

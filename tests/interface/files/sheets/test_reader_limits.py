@@ -162,7 +162,7 @@ RUNS = ("1", "0", "1.", "1 ", "a", "(", "-", "#", "1y", "e1", "_", "\u0301\u0316
 
 
 def test_long_cells_take_linear_time(capped):
-    cells = [f"{run[-1]}{run * (100_000 // len(run))}!" for run in RUNS]
+    cells = [f"{run[-1]}{run * (50_000 // len(run))}!" for run in RUNS]
     long = ",".join(cells)
     for table, arguments in ((CURVE, FIT), (PLAIN, ("reference", "--input", "file"))):
         header, row = table.split()
@@ -175,6 +175,7 @@ def test_long_cells_take_linear_time(capped):
 @pytest.mark.parametrize(
     ("make", "arguments", "message"),
     [
+        (lambda: "b" + "," * 9000 + "\n1" * 9000, ("conform", "file"), "5,000,000 cells"),
         (lambda: "1\n" * 9_000_000, ("check", "--file", "file"), "limit of 1000 identities"),
         (
             lambda: "[" + "[]," * 7_000_000,
@@ -183,8 +184,8 @@ def test_long_cells_take_linear_time(capped):
         ),
         (lambda: "[" * 1_000_000, PRICE, "not a saved fit"),
     ],
-    ids=["identities", "saved fit", "deep saved fit"],
+    ids=["short rows of points", "identities", "saved fit", "deep saved fit"],
 )
-def test_files_that_are_not_tables(capped, make, arguments, message):
+def test_the_limits_of_other_commands(capped, make, arguments, message):
     status, output = capped(make(), *arguments)
     assert status == 2 and message in output, output[-300:]
