@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from memvasicek.numerics.domain import PARAMETERS
@@ -14,7 +14,12 @@ _SOURCES = ("a", "rate", "memory")  # each enters through one term, linearly
 
 def certified(quantity: str, x: Mapping[str, float]) -> Any:
     """The value to 25 digits, from those of the inputs that the quantity takes."""
-    inputs = {name: x[name] for name in (*PARAMETERS, *QUANTITIES[quantity].arguments)}
+    names = (*PARAMETERS, *QUANTITIES[quantity].arguments)
+    return _certified(quantity, **{name: x[name] for name in names})
+
+
+@lru_cache(maxsize=2**12)  # the bounds of all the quantities at a point use the same few values
+def _certified(quantity: str, **inputs: float) -> Any:
     return reference(quantity, 25, kind=None, **inputs).value
 
 
