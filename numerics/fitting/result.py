@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from memvasicek.numerics.caching import cached_property
 from memvasicek.numerics.domain import PARAMETERS, as_real
 from memvasicek.numerics.fitting.quotes import CONVENTIONS
 from memvasicek.numerics.model import BaseModel
@@ -56,15 +57,11 @@ class BaseFit:
         quotes = convention.quotes(zero_yields).reshape(times.shape)
         return quotes[()]  # a number, if one maturity was given
 
-    @property
+    @cached_property
     def residuals_bp(self) -> tuple[float, ...]:
         """The fitted yield less the quoted one at each of `maturities`, in basis points."""
-        # Python 3.11's cached_property takes a lock, which a forked child could inherit held.
-        cached: dict[str, tuple[float, ...]] = vars(self)
-        if "residuals_bp" not in cached:
-            residuals = self.curve(self.maturities) - np.array(self.yields)
-            cached["residuals_bp"] = tuple((1e4 * residuals).tolist())
-        return cached["residuals_bp"]
+        residuals = self.curve(self.maturities) - np.array(self.yields)
+        return tuple((1e4 * residuals).tolist())
 
     @property
     def rmse_bp(self) -> float:

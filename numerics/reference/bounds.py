@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
+from memvasicek.numerics.caching import cached_property
 from memvasicek.numerics.domain import PARAMETERS
 from memvasicek.numerics.quantities import BOUNDS, QUANTITIES
 from memvasicek.numerics.reference.certified import reference

@@ -15,7 +15,7 @@ import os, signal, threading, time, warnings
 from unittest.mock import patch
 import flint, numpy as np, memvasicek
 from memvasicek.numerics.evaluators.generated import mpmath_evaluator as precise
-from memvasicek.numerics.reference import certified
+from memvasicek.numerics.reference import bounds, certified
 
 warnings.simplefilter("ignore", DeprecationWarning)
 
@@ -46,6 +46,8 @@ fit = lambda: memvasicek.Fit(parameters, (1.0,), (0.03,), "zero", None, None, ()
 fork_during(lambda: str(memvasicek.reference("C", b=1, maturity=2)), certified, "enclose")
 fork_during(lambda: precise.bond_price(**parameters, maturity=2), precise, "_bond_price")
 fork_during(lambda: fit().residuals_bp, memvasicek.Fit, "curve")
+point = parameters | dict(maturity=2.0, t=0.0, memory=0.0)
+fork_during(lambda: bounds.allowed_error("bond_price", point), bounds.SizesAt, "terms")
 fork_during(lambda: model.bond_price(np.ones(300_000), 0.03).sum(), np, "errstate")
 """
 
@@ -77,7 +79,7 @@ def output_of(program, *arguments):
 
 
 def test_forking_while_another_thread_is_at_work():
-    names = ("enclose", "_bond_price", "curve", "errstate")
+    names = ("enclose", "_bond_price", "curve", "terms", "errstate")
     assert output_of(FORKS) == [f"{name} 0 True" for name in names]
 
 

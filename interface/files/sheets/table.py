@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from memvasicek.files.numerals import NumberStyle
+from memvasicek.numerics.caching import cached_property
 
 
 class Row(NamedTuple):
