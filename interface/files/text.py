@@ -3,6 +3,7 @@
 import codecs
 import re
 import sys
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,7 +30,9 @@ _CLOSE_SCORE = 0.75  # as a share of the best. A code page that reaches it may b
 _SAMPLE_BYTES = 20_000
 _LONG_ASCII_RUN = re.compile(rb"[\x00-\x7f]{41,}")
 _LETTERS = re.compile(rb"[\x40-\xff]+")  # in any code page, with the second bytes of pairs
-_WINDOWS_PUNCTUATION = "\xa0–—‘’“”•…€©®°".encode("cp1252")  # which tells of no language
+_WINDOWS_PUNCTUATION = "\xa0–—‘’“”•…€©®°".encode("cp1252")
+_OTHER_LETTER = "[\u0370-\u06ff\u0e00-\u0e7f]"  # Greek, Cyrillic, Hebrew, Arabic or Thai
+_TWO_ALPHABETS = re.compile(f"[A-Za-z]{_OTHER_LETTER}|{_OTHER_LETTER}[A-Za-z]")
 _YEARS = re.compile("[0-9] ?[年년]")
 _WORD = re.compile(r'[^ \t\r\n,;|"<>]+')
 _NUMBER_AND_WORD = re.compile(r'[0-9] ?[^ \t\r\n,;|"<>]*')  # as in a maturity or a date
@@ -145,20 +148,31 @@ def _likely_code_pages(sample: bytes, data: bytes) -> list[str]:
     # The character for years is often a table's only word, which is too little for the detector.
     if with_years := [name for name in possible if _YEARS.search(sample.decode(name, "ignore"))]:
         return with_years
-    if data.translate(None, _WINDOWS_PUNCTUATION).isascii():
-        return ["cp1252"]
     # Each word is given once, since a header's repeats do not look like any language.
-    words = dict.fromkeys(word for word in _LETTERS.findall(sample) if not word.isascii())
+    words = dict.fromkeys(word for word in _LETTERS.findall(sample) if _is_foreign(word))
+    if not words and "cp1252" in possible:
+        return ["cp1252"]
     guesses = chardet.detect_all(
         b" ".join(words), ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False
     )
     scores = {
         name: guess["confidence"] * _CODE_PAGES[name]
         for guess in guesses
-        if (name := guess["encoding"]) in possible
+        if (name := guess["encoding"]) in possible and not _mixes_alphabets(words, name)
     }
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     return [name for name in ranked if scores[name] >= _CLOSE_SCORE * scores[ranked[0]]]
+
+
+def _is_foreign(word: bytes) -> bool:
+    """Whether a word may tell of a language, as ASCII, punctuation and a lone sign do not."""
+    return len(word) > 1 and not word.translate(None, _WINDOWS_PUNCTUATION).isascii()
+
+
+def _mixes_alphabets(words: Collection[bytes], encoding: str) -> bool:
+    """Whether most words would join Latin letters to others, as Échéance read as Йchйance does."""
+    mixed = [word for word in words if _TWO_ALPHABETS.search(word.decode(encoding, "ignore"))]
+    return 2 * len(mixed) > len(words)
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -21,6 +21,7 @@ GUESSED = [
     ("cp1250", "Datum;1 měsíc;3 měsíce;1 rok"),
     ("cp1252", "Fecha;3 meses;1 año;2 años;5 años"),
     ("cp1252", "Courbe au 14 février 2024\nÉchéance;Taux"),
+    ("cp1252", "Échéance à un an,für zwei Jahre"),
     ("cp1252", "Fälligkeit;Rendite"),
     ("cp1252", "Yields © Bank – daily"),
     ("cp1252", "Date;1\xa0Y;2\xa0Y;1\xa0234,5"),
