@@ -101,10 +101,12 @@ class Block:
         return frozenset(numeric - {self.edge})
 
     def _spans_the_numbers(self, row: Row) -> bool:
-        """Whether a row is filled above most columns of numbers; or above any, if it is next."""
+        """Whether a row is filled above most columns of numbers; the nearest, above any column."""
         cells = [cell for n, cell in enumerate(row.cells) if n in self._number_columns]
-        is_nearest = row is self.preamble[-1] and any(cell and cell[0] != "#" for cell in cells)
-        return is_nearest or 2 * sum(not is_gap(cell) for cell in cells) > len(self._number_columns)
+        if row is self.preamble[-1]:
+            beside_edge = self.columns.keys() - {self.edge}
+            return any(x and x[0] != "#" for n, x in enumerate(row.cells) if n in beside_edge)
+        return 2 * sum(not is_gap(cell) for cell in cells) > len(self._number_columns)
 
     def _is_a_parameter(self, row: Row) -> bool:
         """Whether a row above a column of maturities has numbers of its own, as in 'alpha, 0.1'."""

@@ -67,6 +67,13 @@ def is_row_numbers(block: Block, column: int) -> bool:
     return is_unnamed and all(map(str.isdecimal, cells))
 
 
+def has_only_row_numbers(block: Block, roles: Roles) -> bool:
+    """Whether all that could be values is an index that counts the rows."""
+    filled = [n for n in roles.values if n in block.columns]
+    counts = (is_row_numbers(block, n) and _is_consecutive(block.columns[n]) for n in filled)
+    return bool(filled) and all(counts)
+
+
 def _is_setting(block: Block, column: int) -> bool:
     """Whether a column repeats one whole number, under a heading such as 'Decimals'."""
     cells, heading = block.columns.get(column, []), block.heading(column)

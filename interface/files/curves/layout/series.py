@@ -11,7 +11,13 @@ from typing import NamedTuple
 from memvasicek.files.curves import words
 from memvasicek.files.curves.layout.blocks import Block
 from memvasicek.files.curves.layout.cells import is_maturity, is_text
-from memvasicek.files.curves.layout.roles import Roles, is_row_numbers, key_name, roles_in
+from memvasicek.files.curves.layout.roles import (
+    Roles,
+    has_only_row_numbers,
+    is_row_numbers,
+    key_name,
+    roles_in,
+)
 from memvasicek.files.dates import is_date
 from memvasicek.files.numerals import is_number
 from memvasicek.files.sheets import Row
@@ -64,6 +70,8 @@ def find_layout(block: Block) -> Layout:
     headings = [row for row in block.headings if row is not date_row]
     headings = [*_merged_heading(block, headings, roles.values), *headings]
     rows, fault = _data_rows(block, roles)
+    if has_only_row_numbers(block, roles):
+        fault = ValueError(f"{block.sheet.source} has no yields: its only figures number the rows")
     series = _series(block, roles, rows, headings, date_row)
 
     levels = [Level(_stub(block, row, roles.values), is_key=False) for row in headings]

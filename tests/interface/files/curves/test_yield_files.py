@@ -226,6 +226,8 @@ def test_the_notes_and_the_hints(tmp_path):
         ("Tenor,Rate\n1Y1Y,2.1\n2Y1Y,2.2\n5Y5Y,2.5", "no row or column has maturities"),
         ("Tenor,Price (%)\n5Y,85\n10Y,70", "as prices do"),
         ("Tenor,Rate\n1Y,2\n2Y,3\nForward rates\n5Y,4", "row 4: a table with other headings"),
+        (",Date,D0\n1,2019-03-14,1J\n2,2019-03-14,2J", "its only figures number the rows"),
+        (",Date,D0,Value\n1,2019-03-14,1J,\n2,2019-03-14,2J,", "has maturities but no yields"),
         ("Tenor,DF,Weight\n1Y,0.97,1.5\n2Y,0.94,2.5", "which of DF, Weight has the yields"),
         ('"","x"\n"1",2.7\n"2",2.9\n"3",3.1', "number the rows.*--maturity-unit"),
         (",Date,Value\n0,2019-03-14,2.7\n1,2019-03-14,2.9\n2,2019-03-14,3", "number the rows"),
