@@ -95,8 +95,8 @@ _NO_EVIDENCE = _Evidence(False, False, 0)
 
 def _evidence(cells: Sequence[str], headings: Sequence[str]) -> _Evidence:
     labels = labels_in(x for x in cells if words.content_named(x) is not words.Content.PARAMETERS)
-    stated = [label for label in labels if label.clarity > Clarity.BARE]
-    if len(stated) >= 2 and 2 * len(stated) >= len(labels):
+    stated = {label.years for label in labels if label.clarity > Clarity.BARE}
+    if len(stated) >= 2 and 2 * len(stated) >= len({label.years for label in labels}):
         return _Evidence(True, True, len(stated))
     is_named = len(labels) >= 2 and any(map(words.names_maturities, headings))
     return _Evidence(is_named, is_named or is_round(labels) or is_steep(labels), len(labels))

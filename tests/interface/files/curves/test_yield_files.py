@@ -165,6 +165,13 @@ def test_columns_chooses_by_keys(tmp_path):
         read(tmp_path, text, columns="gbp")
 
 
+def test_a_code_that_lists_parameters_is_no_maturity(tmp_path):
+    head = ",Menu,Euro,Sweden\n,,EUR_LLP_20_UFR_3.45,SE_LLP_10_UFR_3.3\n,LLP,20,10\n,VA,,\n"
+    text = head + "".join(f",{n},0.021{n},0.031{n}\n" for n in range(1, 6))
+    curves = read(tmp_path, text, columns="sweden")
+    assert (curves.maturities.tolist(), curves.yields[0, 0]) == ([1, 2, 3, 4, 5], 0.0311)
+
+
 def test_forward_rates_that_are_asked_for_come_with_a_warning(tmp_path):
     notes = read(tmp_path, FILES["zero-coupon"], columns="svenf").notes
     assert "Warning, these are labelled as forward rates, not yields." in notes
