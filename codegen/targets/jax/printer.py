@@ -1,17 +1,19 @@
 """The JAX evaluator. Its derivatives are JAX's own, taken forwards through the stable forms."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
-from memvasicek.codegen.offered import VALUES
+from memvasicek.codegen.offered import DIRECT_VALUES, VALUES
 from memvasicek.codegen.printing import python_source, source
 from memvasicek.codegen.printing.python_arrays import ArrayPrinter, divides
+from memvasicek.codegen.printing.python_source import packed
 from memvasicek.codegen.printing.source import listed
 from memvasicek.codegen.printing.syntax import Syntax
 from memvasicek.codegen.targets.jax import TARGET
-from memvasicek.derivations.direct.forms import MODEL, DirectForm, self_contained
+from memvasicek.derivations.direct.forms import MODEL, SCREENS, DirectForm, self_contained
 from memvasicek.derivations.stable.black_formula import black, black_slopes
 from memvasicek.derivations.stable.bonds import forward_rate, zero_yield
 from memvasicek.derivations.stable.program import (
@@ -76,6 +78,7 @@ class _JaxPrinter(ArrayPrinter):
 
     is_direct = False  # whether the routine being printed is a direct form or the preparation
     fenced: Collection[Step] = ()
+    reused: Collection[Routine] = ()  # under jit these are traced once, and not at each call
 
     def preparing(self, forms: Collection[DirectForm]) -> tuple[list[str], list[str]]:
         """XLA drops the steps that a form does not need."""
@@ -86,7 +89,9 @@ class _JaxPrinter(ArrayPrinter):
     def function(self, routine: Routine) -> str:
         self.is_direct = MODEL in routine.arguments
         text = super().function(routine)
-        return f"@_with_black_slopes\n{text}" if routine is black else text
+        if routine is black:
+            return f"@_with_black_slopes\n{text}"
+        return f"@jax.jit\n{text}" if routine in self.reused else text
 
     def calls(self, steps: Sequence[Call], used: Collection[sp.Symbol]) -> list[str]:
         """Calls that differ in one argument make a loop, so that the routine is compiled once."""
@@ -123,14 +128,24 @@ class _JaxPrinter(ArrayPrinter):
         return lines + [f"{name} = jnp.where({test}, {name}_near, {name}_far)" for name in wanted]
 
 
+def _gates(form: DirectForm) -> str:
+    """The names of a form's screen, if it has one, and of its gate."""
+    return packed([f'"{gate}"' for gate in (SCREENS.get(form.gate), form.gate) if gate])
+
+
 def module(routines: Sequence[Routine]) -> str:
     """The source of a module that offers the routines."""
     names = {routine.name.removesuffix("_gradient") for routine in routines}
     quantities = [routine for routine in VALUES if routine.name in names]
     has_yield, has_option = zero_yield in quantities, black in with_callees(quantities)
     stable = [*quantities, *[forward_rate] * has_yield, *[black_slopes] * has_option]
-    return _JaxPrinter(Syntax(_FORMATS)).array_module(
-        "jax", routines, stable, has_yield=has_yield, has_option=has_option
+    printer = _JaxPrinter(Syntax(_FORMATS))
+    steps = (step for routine in with_callees(stable) for step in walk(routine.steps))
+    calls = Counter(step.routine for step in steps if isinstance(step, Call))
+    printer.reused = [routine for routine, count in calls.items() if count > 1]
+    gates = {name: _gates(form) for name, form in DIRECT_VALUES.items()}
+    return printer.array_module(
+        "jax", routines, stable, has_yield=has_yield, has_option=has_option, gates=gates
     )
 
 

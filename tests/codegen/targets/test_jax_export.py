@@ -18,7 +18,7 @@ from python_exporting import (
     evaluator_of,
     imported,
 )
-from support import EPS
+from support import EPS, picked
 
 from memvasicek import Model, reference
 from memvasicek.numerics.domain import PARAMETERS
@@ -37,6 +37,15 @@ def test_the_error_bounds_are_met(tmp_path, tool):
 
 def test_the_hunt(exported):
     hunting.hunt(evaluator_of(exported), examples=6)
+
+
+def test_refused_rows_have_the_same_bits_in_short_arrays(exported):
+    """These take another path, whose products XLA could fuse otherwise. The hunt compiled both."""
+    parameters = {"a": 0.001, "b": 0.02, "sigma": 0.012, "p": -0.1, "q": 0.3, "t": 0.0}
+    columns, evaluate = hunting.rows(parameters, seed=0), evaluator_of(exported)
+    x = {name: columns[name] for name in ("maturity", "rate", "memory")}
+    alone = [evaluate("zero_yield", parameters, picked(x, [i]))[0] for i in range(200)]
+    np.testing.assert_array_equal(alone, evaluate("zero_yield", parameters, x)[:200])
 
 
 def test_the_exponentials_are_as_accurate_as_the_direct_forms_assume(exported):
