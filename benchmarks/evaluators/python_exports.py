@@ -73,18 +73,24 @@ def rounds(function: str) -> int:
     return 3 if function == "bond_option" else 9
 
 
-def times_on_a_fresh_heap(function: str) -> dict[str, float]:
-    """lambdify's time on each ordinary model, to be taken before our file has run.
+def times_on_a_fresh_heap(function: str) -> dict[str, list[float]]:
+    """On each ordinary model, our time if the function is the bond's, and then lambdify's.
 
-    glibc gives its large temporaries back to the system after each call, and paging them in again
-    is up to half of its time. Our file makes glibc keep such memory, which helps lambdify too.
+    glibc gives lambdify's large temporaries back to the system after each call, and paging them in
+    again is up to half of its time. Our other functions make glibc keep such memory, which helps
+    lambdify too, so they cannot take turns with it here.
     """
-    theirs = rival(NUMPY, function)
-    calls = [partial(theirs, *arguments(NUMPY, function, model)) for model in ORDINARY.values()]
-    return dict(zip(ORDINARY, cpu_times(*calls, rounds=rounds(function)), strict=True))
+    rivals = [rival(NUMPY, function)]
+    if function == "bond_price":
+        rivals.insert(0, import_module("memvasicek_numpy").bond_price)
+    times = {}
+    for name, model in ORDINARY.items():
+        given = arguments(NUMPY, function, model)
+        times[name] = cpu_times(*(partial(f, *given) for f in rivals), rounds=rounds(function))
+    return times
 
 
-def race(library: Library, function: str, fresh: dict[str, float] | None) -> None:
+def race(library: Library, function: str, fresh: dict[str, list[float]] | None) -> None:
     """The worst ordinary model, each hard one, and a model for each row."""
     ours = library.compiled(getattr(import_module(f"memvasicek_{library.name}"), function))
     theirs = rival(library, function)
@@ -104,7 +110,9 @@ def race(library: Library, function: str, fresh: dict[str, float] | None) -> Non
         for name, model in ORDINARY.items()
     }
     if fresh:
-        show_worst(", fresh heap", {name: [ordinary[name][0], fresh[name]] for name in fresh})
+        # Where ours has no time on the fresh heap, it makes its own heap warm.
+        pairs = {name: [ordinary[name][0], *fresh[name]][-2:] for name in fresh}
+        show_worst(", fresh heap", pairs)
     show_worst(", warm heap" if fresh else "", ordinary)
     for name, model in HARD.items():
         given = arguments(library, function, model)
@@ -117,25 +125,41 @@ def race(library: Library, function: str, fresh: dict[str, float] | None) -> Non
 
 
 def numpy_limits() -> None:
-    """What a bond's exponentials cost alone, one bond at a time, and memory."""
+    """What a bond's exponentials and its unchecked form cost, one bond at a time, and memory."""
     model = ORDINARY["Example 5.4"]
     maturity, rate = (workloads.columns(model)[name] for name in ARGUMENTS["bond_price"])
-    ours = partial(import_module("memvasicek_numpy").bond_price, *model.values())
+    exported = import_module("memvasicek_numpy")
+    ours = partial(exported.bond_price, *model.values())
     theirs = partial(rival(NUMPY, "bond_price"), *model.values())
-    block, out = -maturity[:20_000], np.empty(20_000)
+    prepared = exported._prepare(*map(np.float64, model.values()), 0.0, exported._direct_bond_price)
+    size, space = exported._BLOCK, np.empty(16 * exported._BLOCK + 7)
+    work = space[-space.ctypes.data % 64 // 8 :][: 16 * size].reshape(16, size)
+    blocks = [slice(start, start + size) for start in range(0, ROWS, size)]
+    exponents = -maturity[:size]
 
     def exponentials() -> None:
-        for function in (np.expm1, np.expm1, np.exp) * (ROWS // len(block)):
-            function(block, out)
+        for rows in blocks:
+            count = len(maturity[rows])
+            for function in (np.expm1, np.expm1, np.exp):
+                function(exponents[:count], work[0, :count])
 
-    floor = cpu_times(exponentials, partial(theirs, maturity, rate))
-    speedup("a bond's three exponentials alone, warm heap", *floor)
+    def unchecked() -> None:
+        result = np.empty(ROWS)
+        for rows in blocks:
+            out, columns = result[rows], (maturity[rows], rate[rows], 0.0)
+            exported._direct_bond_price_into(prepared, out, list(work[:, : len(out)]), *columns)
+
+    parts = {"three exponentials": exponentials, "direct form, with no check": unchecked}
+    parts["whole work"] = partial(ours, maturity, rate)
+    *times, rivals = cpu_times(*parts.values(), partial(theirs, maturity, rate))
+    for name, seconds in zip(parts, times, strict=True):
+        speedup(f"a bond's {name}, warm heap", seconds, rivals)
     speedup("one bond", *cpu_times(partial(ours, 5.0, 0.03), partial(theirs, 5.0, 0.03), calls=200))
 
     many = np.tile(maturity, 10), np.tile(rate, 10)
     tracemalloc.start()
-    size = ours(*many).nbytes
-    extra = (tracemalloc.get_traced_memory()[1] - size) / 1e6
+    result = ours(*many)
+    extra = (tracemalloc.get_traced_memory()[1] - result.nbytes) / 1e6
     tracemalloc.stop()
     row("working memory for ten million bonds", f"{extra:.1f} MB", "", "", "64 MB", extra < 64)
 
@@ -160,10 +184,12 @@ if __name__ == "__main__":
     jax.config.update("jax_enable_x64", True)
     with tempfile.TemporaryDirectory() as folder, np.errstate(all="ignore"):
         sys.path.append(folder)
-        fresh = {function: times_on_a_fresh_heap(function) for function in ARGUMENTS}
-        for library, limits in ((NUMPY, numpy_limits), (JAX, partial(jax_limits, folder))):
+        for library in (NUMPY, JAX):
             export = ["-m", "memvasicek", "export", library.name, "--out", folder]
             subprocess.run([sys.executable, *export], check=True, capture_output=True)
+        fresh = {function: times_on_a_fresh_heap(function) for function in ARGUMENTS}
+        np.empty(30 << 20, np.uint8)  # from here on, glibc keeps what is freed
+        for library, limits in ((NUMPY, numpy_limits), (JAX, partial(jax_limits, folder))):
             heading(f"The {library.name} export: a million rows, one thread")
             for function in ARGUMENTS:
                 race(library, function, fresh[function] if library is NUMPY else None)
