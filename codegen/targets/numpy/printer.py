@@ -22,6 +22,7 @@ from memvasicek.derivations.direct.prepared import error
 from memvasicek.derivations.stable.bonds import bond_price, maturity, zero_yield
 from memvasicek.derivations.stable.convolutions import moments
 from memvasicek.derivations.stable.program import (
+    Call,
     Let,
     Regimes,
     Routine,
@@ -129,13 +130,16 @@ class _NumpyPrinter(ArrayPrinter):
             # A direct form's error bound counts a division as one rounding.
             return [f"{step.target} = {replace(self.syntax, arrays=frozenset())(step.value)}"]
         if step.target == error and (in_memory := self._costly_terms_in_memory(step.value)):
-            first = super().let(Let(error, step.value - in_memory))
-            return [
-                *first,
-                "if _ever(memory):",
-                f"    {error} += {self.syntax(in_memory)}",
-            ]
+            lines = super().let(Let(error, step.value - in_memory))
+            return [*lines, "if _ever(memory):", f"    {error} += {self.syntax(in_memory)}"]
         return super().let(step)
+
+    def calls(self, steps: Sequence[Call], used: Collection[sp.Symbol]) -> list[str]:
+        def by_ufuncs(step: Call) -> Call:
+            arguments = sp.Tuple(*step.arguments).replace(if_less, _by_ufunc)
+            return replace(step, arguments=tuple(arguments))
+
+        return super().calls(list(map(by_ufuncs, steps)), used)
 
     def _costly_terms_in_memory(self, f: sp.Expr) -> sp.Expr:
         """The terms of a sum that take several passes, and are 0 where `memory` is."""
@@ -165,8 +169,9 @@ class _NumpyPrinter(ArrayPrinter):
 
     def regimes(self, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
         test = f"{step.z} <= {step.reach}"
-        if step.reach == 0:  # a limit, which is cheap
-            return self._selections(test, step, wanted)
+        if step.reach == 0:  # the near regime is a limit, cheap enough to compute in every row
+            choices = [f"{name} = _where({test}, {name}_near, {name}_far)" for name in wanted]
+            return [*self.both_regimes(step, wanted), *choices]
         near, far = f"small_{step.z}", f"large_{step.z}"
         inputs = source.names(reads(pruned(step.near, set(wanted))))
         self.depth += 1
@@ -182,11 +187,6 @@ class _NumpyPrinter(ArrayPrinter):
             "",
             f"{listed(wanted)} = _regimes({listed([test, near, far, *inputs])})",
         ]
-
-    def _selections(self, test: str, step: Regimes, wanted: Sequence[sp.Symbol]) -> list[str]:
-        """Compute both regimes in every row, and select."""
-        lines = self.both_regimes(step, wanted)
-        return lines + [f"{name} = _where({test}, {name}_near, {name}_far)" for name in wanted]
 
     def at_once(self) -> dict[str, object]:
         """What the template needs to accept a whole block of bonds, and compute only the values."""

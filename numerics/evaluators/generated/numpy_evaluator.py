@@ -750,7 +750,7 @@ def _direct_black(log_bond, log_discount, strike, spread, side):
     less = _where(x < 0, bond, paid)
     ratio = abs(x) / spread
     d = 1 / 2 * spread - ratio
-    R1 = _mills(_where(d < 0, -d, d))
+    R1 = _mills(abs(d))
     R2 = _mills(ratio + 1 / 2 * spread)
     density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * less * np.exp(-1 / 2 * d * d)
     time_value = _where(d < 0, R1 * density, less - R1 * density) - R2 * density
@@ -982,7 +982,7 @@ def _black(log_bond, log_discount, strike, spread, side):
     scaled = root * _where(x < 0, strike, 1)
     intrinsic = root * scaled * (1 - np.exp(-gap))
     d = 1 / 2 * spread - gap / spread
-    R1 = _mills(_where(d < 0, -d, d))
+    R1 = _mills(abs(d))
     R2 = _mills(gap / spread + 1 / 2 * spread)
     density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
     outside = density * (R1 - R2)
@@ -1392,7 +1392,7 @@ def _black_slopes(log_bond, log_discount, strike, spread, side):
     scaled = root * _where(x < 0, strike, 1)
     less = np.exp(log_less)
     d = 1 / 2 * spread - gap / spread
-    R1 = _mills(_where(d < 0, -d, d))
+    R1 = _mills(abs(d))
     R2 = _mills(gap / spread + 1 / 2 * spread)
     density = np.sqrt(2) / (2 * np.sqrt(np.pi)) * np.exp(log_less - 1 / 2 * d * d)
     less_tail = _where(spread <= 0, 0, _where(d < 0, R1 * density, less - R1 * density))
