@@ -69,7 +69,10 @@ class PointTable:
             yield
         except (ValueError, ArithmeticError) as error:
             name = error.argument if isinstance(error, DomainError) else name
-            raise self.sheet.error(row, self.heading(name), error) from None
+            is_t_alone = "t" in self.columns and {"maturity", "tau"}.isdisjoint(self.columns)
+            hint = "; t is the time of valuation, and T the maturity"
+            problem = f"{error}{hint}" if name == "maturity" and is_t_alone else error
+            raise self.sheet.error(row, self.heading(name), problem) from None
 
     def heading(self, name: str) -> str:
         """The user's heading for the column that gives an input, or else the input's own name."""

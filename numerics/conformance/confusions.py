@@ -300,7 +300,14 @@ def _quick(quantity: str, x: _Inputs) -> float:
     """A value that is good enough to rule a confusion out."""
     if quantity not in PUBLIC:
         return _certified(quantity, x)
-    point = {name: float(number) for name, number in x.items()}
+    return _checked_double(
+        quantity, *((name, n.numerator / n.denominator) for name, n in x.items())
+    )
+
+
+@lru_cache(maxsize=1000)  # most confusions leave most rows as they are
+def _checked_double(quantity: str, *inputs: tuple[str, float]) -> float:
+    point = dict(inputs)
     check_numbers(point, dict.fromkeys(point, ""))
     return in_doubles(quantity, point)
 

@@ -44,7 +44,16 @@ def patterns(grades: Sequence[Grade], names: Mapping[str, str]) -> list[str]:
         rate = f"{count} of the {count + passes} such rows fail" if passes else "no such row passes"
         sentences.append(f"{subject} have {group.text}; {rate}.")
         left &= ~group.holds
-    return sentences + list(_manners([grade for grade in grades if not grade.passed]))
+    failures = [grade for grade in grades if not grade.passed]
+    if sentences and all(map(_has_small_b, failures)):
+        speed = names.get("b", "b")
+        sentences.append(f"The usual closed forms divide by {speed}: near 0 they need a series.")
+    return sentences + list(_manners(failures))
+
+
+def _has_small_b(grade: Grade) -> bool:
+    quantity, inputs = grade.submission.quantity, grade.submission.inputs
+    return "b" in CERTIFIABLE[quantity].parameters and inputs["b"] < 0.01
 
 
 def _log_likelihood(failures: int, rows: int) -> float:

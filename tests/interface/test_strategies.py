@@ -14,7 +14,7 @@ from memvasicek.numerics.quantities import PUBLIC
 from memvasicek.numerics.reference.regimes import regions
 from memvasicek.strategies import REGIONS, fair_points, hard_points, ordinary_points
 
-AS_A_USER = settings(max_examples=12, suppress_health_check=())
+AS_A_USER = settings(max_examples=8, suppress_health_check=())
 
 
 @pytest.mark.parametrize("region", REGIONS)

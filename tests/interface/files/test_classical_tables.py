@@ -83,6 +83,7 @@ def test_for_l_a_capital_t_is_t(run):
         ("kappa,theta,sigma,r0,T\n-1,1,1,1,1\n", "column 'kappa': kappa = -1 is outside"),
         ("kappa,theta,sigma,r0,t,T\n1,1,1,1,2,1\n", "column 'T': maturity = 1 is outside"),
         ("kappa,theta,sigma,r0,T\n1,,1,1,1\n", "column 'theta': kappa needs a value for theta"),
+        ("kappa,theta,sigma,r0,t\n1,1,1,1,1\n", "t is the time of valuation, and T the maturity"),
         ("kappa,speed,sigma,r0,T\n1,1,1,1,1\n", "a second column for kappa"),
     ],
 )

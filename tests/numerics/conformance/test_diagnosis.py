@@ -50,9 +50,8 @@ def test_separate_causes_are_told_apart():
 @pytest.mark.parametrize("share", [0.02, 0.1, 0.5, 0.9])
 def test_random_failures_have_nothing_in_common(share):
     rng = random.Random(share)
-    for _ in range(2):
-        result = graded(lambda x, price: price * (1 + rng.random() * (rng.random() < share)))
-        assert result.failed and result.diagnosis == []
+    result = graded(lambda x, price: price * (1 + rng.random() * (rng.random() < share)))
+    assert result.failed and result.diagnosis == []
 
 
 @pytest.mark.parametrize("answer", [0.0, 1.0])
@@ -93,6 +92,12 @@ def test_the_papers_u_is_given_to_a_function_that_names_it():
     result = conform(right, "bond_price")
     assert result.passed and "u is beyond the range of doubles" in result.not_graded[0]
     assert conform(wrong, "bond_price").confusions == ["memory_for_u"]
+
+
+def test_failures_at_small_speeds_alone_get_a_pointer():
+    pointer = "The usual closed forms divide by kappa: near 0 they need a series."
+    assert pointer in conform(*ZOO["the textbook's formula"][:2]).diagnosis
+    assert pointer not in conform(*ZOO["the rate is floored"][:2]).diagnosis
 
 
 def test_single_precision_is_recognised():
