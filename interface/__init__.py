@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from memvasicek.conforming import conform, conform_template
-    from memvasicek.exporting import export
+    from memvasicek.exports import export
     from memvasicek.numerics.pricing.engines import PDE, Formula, MonteCarlo
     from memvasicek.numerics.pricing.histories import Paths
     from memvasicek.numerics.pricing.instruments import Bond, BondOption, CapFloor, Payoff, Swaption
@@ -63,7 +63,7 @@ __all__ = [
 # but users are handed their instances and may pickle them.
 _MODULES = {
     "conforming": ("conform", "conform_template"),
-    "exporting": ("export",),
+    "exports": ("export",),
     "reporting.conformance": ("Conformance",),
     "numerics.domain": ("DomainError",),
     "numerics.model": ("Gradient",),

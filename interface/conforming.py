@@ -10,10 +10,10 @@ from typing import Any
 from memvasicek.files.answers import read_answers, with_everyday_results
 from memvasicek.files.points import PointTable, points_in, read_points
 from memvasicek.files.python_tables import as_sheet
+from memvasicek.numerics.conformance.calls import NamedCall, name_of
 from memvasicek.numerics.conformance.conditioning import DEFAULT_TOLERANCE, Point
 from memvasicek.numerics.conformance.confusions import explain
 from memvasicek.numerics.conformance.examination import examine
-from memvasicek.numerics.conformance.functions import NamedCall, name_of
 from memvasicek.numerics.conformance.grading import Grade, Submission, Tolerance, grade
 from memvasicek.numerics.conformance.patterns import never_met, patterns
 from memvasicek.numerics.domain import DomainError

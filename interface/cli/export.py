@@ -23,12 +23,12 @@ def export(
     ] = False,
 ) -> Status:
     """Write a stand-alone evaluator for another project, with a self-test."""
-    from memvasicek import exporting
+    from memvasicek import exports
     from memvasicek.codegen.export import TARGETS
 
     check_folder(out)
-    command = TARGETS[exporting.known("target", target, TARGETS)].command
-    written = exporting.export(target, out, only, force)
+    command = TARGETS[exports.known("target", target, TARGETS)].command
+    written = exports.export(target, out, only, force)
     print(*(printable(f"Wrote {path}") for path in written), sep="\n")
     print(f"To test it, run in that folder: {command}")
     return Status.SUCCESS

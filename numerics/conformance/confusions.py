@@ -19,14 +19,14 @@ from memvasicek.numerics.reference.certified import reference
 _Inputs = Mapping[str, Fraction]
 _Value = Callable[[str, _Inputs], float]  # of a quantity
 
-_TIMES = ("t", "expiry", "start", "maturity")
+_DATES = ("t", "expiry", "start", "maturity")
 _MOST_AT_ONCE = 3
 _LEAST_MATCHES = 3  # with different values, so that a constant matches nothing
 _PATIENCE = 24  # rows that a confusion changes and does not explain, before it is given up
-_MOST_ROWS = 400  # of those that failed, and of those that passed
+_SAMPLE = 400  # of those that failed, and of those that passed
 # The same two, where there is no quick value to screen with.
 _PATIENCE_IF_SLOW = 2
-_MOST_ROWS_IF_SLOW = 8
+_SAMPLE_IF_SLOW = 8
 _CLOSEST = 1e-12  # the work is in doubles, so no tolerance is tighter than this
 
 
@@ -85,7 +85,7 @@ def _mistakes(key: str, text: str, others: Mapping[str, str]) -> Confusion:
 
 
 def _shifted(x: _Inputs, by: Fraction) -> dict[str, Fraction]:
-    return {name: x[name] + by for name in _TIMES if name in x}
+    return {name: x[name] + by for name in _DATES if name in x}
 
 
 def _decay(x: _Inputs) -> float:
@@ -335,7 +335,7 @@ class _Evidence:
         numbers = [grade for grade in grades if math.isfinite(float(grade.submission.answer))]
         is_quick = all(grade.submission.quantity in PUBLIC for grade in grades if not grade.passed)
         self.patience = _PATIENCE if is_quick else _PATIENCE_IF_SLOW
-        most = _MOST_ROWS if is_quick else _MOST_ROWS_IF_SLOW
+        most = _SAMPLE if is_quick else _SAMPLE_IF_SLOW
         self.failed = _spread([grade for grade in numbers if not grade.passed], most)
         self.passed = _spread([grade for grade in numbers if grade.passed], most)
         self.failures = sum(not grade.passed for grade in numbers)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from memvasicek.numerics.conformance import search
+from memvasicek.numerics.conformance import nearby
+from memvasicek.numerics.conformance.calls import Implementation, as_answer
 from memvasicek.numerics.conformance.cases import Scope, cases
 from memvasicek.numerics.conformance.conditioning import Point, is_fair, is_well_conditioned
-from memvasicek.numerics.conformance.functions import Implementation, as_answer
 from memvasicek.numerics.conformance.grading import Grade, Tolerance, grade, is_costly
-from memvasicek.numerics.conformance.search import Trial
+from memvasicek.numerics.conformance.nearby import Trial
 from memvasicek.numerics.domain import DomainError
 from memvasicek.numerics.quantities import CERTIFIABLE, PUBLIC, TERMS
 
@@ -64,7 +64,7 @@ def examine(
     trials = _one_by_one(implementation, chosen, tolerance)
     searched = 0
     if all(trial.grade.passed for trial in trials):
-        for trial in search.walk(trials, attempt, tries):
+        for trial in nearby.walk(trials, attempt, tries):
             searched += 1
             if not trial.grade.passed:
                 trials.append(trial)
@@ -72,7 +72,7 @@ def examine(
 
     digits_to_pass = -math.log10(max(tolerance.relative, 1e-300))
     simplest = [
-        search.shrink(failure, attempt, tries, digits_to_pass).grade
+        nearby.shrink(failure, attempt, tries, digits_to_pass).grade
         for failure in _worst_of_each_manner(trials)
     ]
     findings = list(_if_dates_were_swapped(function, trials, tolerance))
@@ -163,7 +163,7 @@ def _worst_of_each_manner(trials: Sequence[Trial]) -> list[Trial]:
     by_manner: dict[str, list[Trial]] = {}
     for trial in trials:
         if not trial.grade.passed:
-            by_manner.setdefault(search.manner_of(trial.grade), []).append(trial)
+            by_manner.setdefault(nearby.manner_of(trial.grade), []).append(trial)
     commonest = sorted(by_manner.values(), key=len, reverse=True)[:_MOST_SHRUNK]
     return [min(alike, key=lambda trial: trial.grade.digits) for alike in commonest]
 

@@ -22,7 +22,7 @@ BREACHES = {
     "codegen": ("codegen.printing", "memvasicek.codegen.targets"),
     "targets": ("codegen.targets.rust", "memvasicek.codegen.targets.mpmath"),
     "numerics": ("numerics.fitting", "memvasicek.numerics.pricing"),
-    "conformance": ("numerics.conformance.cases", "memvasicek.numerics.conformance.search"),
+    "conformance": ("numerics.conformance.cases", "memvasicek.numerics.conformance.nearby"),
     "engines": ("numerics.pricing.pde", "memvasicek.numerics.pricing.monte_carlo"),
     "proofs": ("proofs_check.prover", "memvasicek.proofs_check.ledger"),
     "generator": ("codegen", "memvasicek.numerics.evaluators"),
