@@ -150,8 +150,8 @@ def _likely_code_pages(sample: bytes, data: bytes) -> list[str]:
         return with_years
     # Each word is given once, since a header's repeats do not look like any language.
     words = dict.fromkeys(word for word in _LETTERS.findall(sample) if _is_foreign(word))
-    if not words and "cp1252" in possible:
-        return ["cp1252"]
+    if not words:
+        return possible[:1]  # the commonest
     guesses = chardet.detect_all(
         b" ".join(words), ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False
     )
