@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -49,6 +50,7 @@ def _possible_marks(digits: str) -> list[str]:
     return [mark for mark, pattern in _DIGITS_BY_MARK.items() if pattern.fullmatch(digits)]
 
 
+@lru_cache(maxsize=4096)  # a small file of many cells has few that differ
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
     parts = _parts(cell)
