@@ -1,7 +1,7 @@
 """The power of the cases, on every small change that a program can make to a right implementation.
 
 Run as a script, it prints how many of these and of the zoo are caught, and lists the survivors.
-A survivor is equivalent if it is also right on points drawn from the whole domain.
+A survivor seems harmless if it is also right on points drawn from the whole domain.
 """
 
 import ast
@@ -173,11 +173,11 @@ def main():
         made = dict(mutants(module))
         after_standard = survivors(module, made, standard_cases)
         left = survivors(module, after_standard)
-        equivalent = survivors(module, left, drawn_points)
-        print(f"{module.__name__}: {len(made)} mutants, of which {len(equivalent)} are equivalent")
+        harmless = survivors(module, left, drawn_points)
+        print(f"{module.__name__}: {len(made)} mutants, of which {len(harmless)} seem harmless")
         print(f"Caught by the standard points: {len(made) - len(after_standard)}")
         print(f"Caught by all the cases: {len(made) - len(left)}. The others:")
-        print(*(f"  {text}" for text in left if text not in equivalent), sep="\n")
+        print(*(f"  {text}" for text in left if text not in harmless), sep="\n")
 
 
 if __name__ == "__main__":
