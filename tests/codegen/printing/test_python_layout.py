@@ -39,22 +39,22 @@ def test_ruff_accepts_every_python_export(tmp_path):
     assert ruff("check", tmp_path).returncode == ruff("format --check", tmp_path).returncode == 1
 
 
-def expressions(names, calls):
+def expressions(names):
     def longer(parts):
         operations = st.builds("({} {} {})".format, parts, st.sampled_from("+-*/"), parts)
         ufuncs = st.builds("np.hypot({}, {})".format, parts, parts)
-        aliases = parts.map("first({})".format) if calls else parts.map("(-{})".format)
-        return st.one_of(operations, operations, ufuncs, aliases)
+        unary = st.builds(str.format, st.sampled_from(["first({})", "(-{})"]), parts)
+        return st.one_of(operations, operations, ufuncs, unary)
 
     return st.recursive(st.sampled_from([*names, "shared", "3"]), longer, max_leaves=20)
 
 
 @st.composite
-def programs(draw, calls=True):
+def programs(draw):
     """The names that hold arrays, and the lines of a function that returns the last two."""
     names, lines = ["maturity", "short_rate"], []
     for name in ("one", "two", "three", "four"):
-        lines.append(f"{name} = maturity * {draw(expressions(names, calls))}")
+        lines.append(f"{name} = maturity * {draw(expressions(names))}")
         names.append(name)
     return names, [*lines, "return three, four"]
 
@@ -80,19 +80,9 @@ def test_rewriting_keeps_every_bit(program):
     np.testing.assert_array_equal(results_of(lines, fitted), expected)
     tidied = with_deletions(paired(inlined(lines, lambda _: True, 200), 200), arrays)
     np.testing.assert_array_equal(results_of(tidied), expected)
-
-
-@examples(30)
-@given(programs(calls=False))
-def test_work_arrays_keep_every_bit(program):
-    arrays, (*assignments, _) = program
-    try:
-        expected = results_of([*assignments, "return four"])
-    except ZeroDivisionError:  # among the literals
-        return
-    lines, count = in_work_arrays(assignments, arrays)
+    in_work, count = in_work_arrays(lines[:-1], arrays)
     start = f"out, *work = np.full(({count + 1}, 5), np.nan)"
-    np.testing.assert_array_equal(results_of([start, *lines, "return out"]), expected)
+    np.testing.assert_array_equal(results_of([start, *in_work, "return out"]), expected[-1])
 
 
 def test_tidying_changes_only_what_it_may():
