@@ -1,5 +1,7 @@
 """The direct forms of the bond price, the yield and the forward rate."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 from memvasicek.derivations.direct import log_price as polynomial
@@ -12,6 +14,7 @@ from memvasicek.derivations.direct.prepared import (
     allowed,
     error,
     p2_Pi,
+    per_2q,
     per_b,
     standing_in_for,
 )
@@ -48,15 +51,45 @@ zero_yield = standing_in_for(
     Let(allowed, log_price_error.SPARE_IN_RATE),
 )
 
-_MOST_GROWTH = 1000
+in_memory, convexity, terms, growth, abs_rate = sp.symbols(
+    "in_memory convexity terms growth abs_rate"
+)
+C_size, h_size, convexity_size, p2_Pi_size = sp.symbols("C_size h_size convexity_size p2_Pi_size")
+
+# For two of the forward rate's sizes, something cheaper that is at least as large. The first holds
+# as b c_d is 0 or 1 and |x| exp(x) < 3 / 8, and the second as 4 q M B <= (B + q M)^2.
+FORWARD_MAJORANTS = {
+    C_size: C * (1 + 3 * b * c_d / 8),
+    convexity_size: sigma**2 * (1 + p2_Pi_size * per_2q) * h_size**2 / 2,
+}
+
+# The published bound grows with b tau. So does the weight of the rounding in `terms`, which would
+# in the end pay for the error itself.
+_MOST_GROWTH = 1000 * BOUND
+
+
+def _in_d_and_u(size: sp.Expr, program: Sequence[Let], at: Sampled) -> sp.Expr:
+    """A size that is linear in those of d and u, as two terms with steady weights."""
+    for step in reversed(program):
+        if step.target in size.free_symbols - {at.d, at.e, at.g, at.u, at.x}:
+            size = size.subs(step.target, step.value)
+    with_d = sp.expand(size).subs(at.e * at.g, at.d)
+    on_d, on_u = (sp.factor(with_d.coeff(name).subs(at.x, 0)) for name in (at.d, at.u))
+    short = on_d * at.d * (1 - at.x) + on_u * at.u
+    if sp.expand(short - with_d) != 0:
+        raise ValueError(f"{size} is not linear in the sizes of d and u")
+    return short
 
 
 def _forward_rate() -> list[Step]:
-    """The stable form's formula, with exp(-b tau) written as 1 - b C."""
+    """The stable form's formula, with exp(-b tau) written as 1 - b C.
+
+    The size of the term in `memory` is at most 1 + b tau times the term, so its own share of the
+    published bound covers its error. It is left out of both `error` and `allowed`.
+    """
     analysis, _ = prepared.analysis(k_count=1)
     analysis.follow(polynomial.COEFFICIENTS)
     at = Sampled(analysis, t, maturity)
-    in_memory, convexity, terms, b_tau = sp.symbols("in_memory convexity terms b_tau")
     steps = [
         Let(C, -per_b * at.u - c_d * at.d),
         Let(h, at.B + q * at.M),
@@ -64,17 +97,22 @@ def _forward_rate() -> list[Step]:
         Let(in_memory, sigma * p * memory * at.B),
         Let(convexity, sigma**2 * variance),
     ]
+    program = [*at.steps, *analysis.follow(steps)]
     total = Let(value, rate + a * C - b * rate * C - in_memory - convexity)
+
+    whole = analysis.follow_term_by_term(total).subs(abs(rate), abs_rate)
+    others, of_memory = whole.as_independent(analysis.known[in_memory].size)
+    if of_memory.as_coeff_Mul()[0] > BOUND:
+        raise ValueError(f"the error {of_memory} is more than its share")
     return [
-        *at.steps,
-        *analysis.follow(steps),
+        *(step for step in program if step.target != h_size),
         total,
-        Let(error, analysis.follow_term_by_term(total)),
-        Let(terms, abs(a) * C + abs(rate) * (1 - b * C) + abs(in_memory) + convexity),
-        # The published bound grows with b tau. So does the weight of the rounding in `terms`, which
-        # would in the end pay for the error itself.
-        Let(b_tau, b * at.span),
-        Let(allowed, BOUND * terms * (1 + if_less(b_tau, _MOST_GROWTH, b_tau, _MOST_GROWTH))),
+        Let(abs_rate, abs(rate)),
+        Let(h_size, _in_d_and_u(h_size, program, at)),
+        Let(error, sp.collect(others, C_size).subs(FORWARD_MAJORANTS)),
+        Let(terms, C * (abs(a) - b * abs_rate) + abs_rate + convexity),
+        Let(growth, BOUND + BOUND * b * at.span),
+        Let(allowed, terms * if_less(growth, _MOST_GROWTH, growth, _MOST_GROWTH)),
     ]
 
 

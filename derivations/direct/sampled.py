@@ -20,7 +20,7 @@ class Sampled:
         )
         self.span, self.u, self.e, self.d, self.L, self.B, self.M = span, u, e, d, L, B, M
         x, g = sp.symbols(f"x{suffix} g{suffix}")
-        self.g = g
+        self.x, self.g = x, g
 
         analysis.known[span] = tight(span, 1, count=1)
         self.steps = [Let(span, end - start)]

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from interpreting import FORMS, is_open, run, run_at
 from support import examples
 
-from memvasicek.derivations.direct import log_price_error
+from memvasicek.derivations.direct import bond_forms, log_price_error
 from memvasicek.derivations.direct.forms import self_contained
 from memvasicek.derivations.direct.log_price_error import BOND_ALLOWANCE
 from memvasicek.numerics.quantities import GRADIENT_TOLERANCE
@@ -75,6 +75,13 @@ def on_tape(name, point, exponential_units=3):
     return run(routine, [Taped(tape, point[x.name]) for x in routine.arguments], functions)
 
 
+def share_of_memory(point):
+    """What the forward rate's published bound allows for its term in `memory`."""
+    return allowed_error("forward_rate", point) - allowed_error(
+        "forward_rate", point | {"memory": 0.0}
+    )
+
+
 def claimed_error(name, point):
     """The bound that a form computes, accepted or not, as an absolute error of its value."""
     found = run_at(self_contained(FORMS[name].routine), point)
@@ -84,6 +91,8 @@ def claimed_error(name, point):
     if name == "zero_yield":
         return allowed_error(name, point) + (error - allowed) / (point["maturity"] - point["t"])
     assert allowed <= allowed_error(name, point) or error >= allowed
+    if name == "forward_rate":  # the term in `memory` is left to its own share
+        return error + share_of_memory(point)
     return error
 
 
@@ -140,6 +149,25 @@ def test_the_majorants(x, rho):
         for product, majorant in table.items():
             small, large = (sp.S(f).subs(values) for f in (product, majorant))
             assert small <= large * (1 + sp.Float("1e-30", 60)), product
+
+
+@examples(50)
+@given(point=points())
+def test_the_forward_rates_majorants(point):
+    assume(is_open("forward_rate", point))
+    b, p, q, sigma = (MP.mpf(point[name]) for name in ("b", "p", "q", "sigma"))
+    lo, hi, tau = min(b, p + q), max(b, p + q), MP.mpf(point["maturity"] - point["t"])
+    L, C = (-MP.expm1(-x * tau) / x for x in (lo, b))
+    B_size = (1 + lo * tau) * MP.exp(-lo * tau) * -MP.expm1((lo - hi) * tau) / (hi - lo)
+    M_size = (L + B_size) / hi
+    values = {"b": b, "sigma": sigma, "c_d": (b - lo) / (hi - lo) / b, "per_2q": 1 / (2 * q)}
+    values |= {"C": C, "p2_Pi_size": p**2 / (2 * (p + q)), "h_size": B_size + q * M_size}
+    variance_size = values["h_size"] ** 2 / 2 + values["p2_Pi_size"] * M_size * B_size
+    values |= {"C_size": (lo * L + (b - lo) * B_size) / b}
+    values |= {"convexity_size": sigma**2 * variance_size}
+    for size, majorant in bond_forms.FORWARD_MAJORANTS.items():
+        small, large = (f.subs(values) for f in (size, majorant))
+        assert small <= large * (1 + sp.Float("1e-30", 60)), size
 
 
 def test_ordinary_rows_are_accepted():

@@ -638,29 +638,29 @@ def _direct_forward_rate(model, maturity, rate, memory):
     u = np.expm1(x)
     g = np.expm1(-model.gap * span)
     e = np.exp(x)
-    d, d_size = e * g, -(e * (1 - x)) * g
+    d = e * g
     L, B = -model.per_lo * u, -model.per_gap * d
-    B_size = model.per_gap * d_size
-    M, M_size = model.per_hi * (L - B), model.per_hi * (B_size + L)
-    del x, g, e, L
-    C, C_size = -model.c_d * d - model.per_b * u, model.c_d * d_size - model.per_b * u
-    h, h_size = B + model.q * M, B_size + model.q * M_size
+    M = model.per_hi * (L - B)
+    C = -model.c_d * d - model.per_b * u
+    h = B + model.q * M
     variance = model.p2_Pi * B * M + 1 / 2 * h * h
-    del u, d, d_size, M, h
-    variance_size = model.p2_Pi_size * B_size * M_size + 1 / 2 * h_size * h_size
+    del g, e, L, M, h
     in_memory = memory * model.p * model.sigma * B
-    in_memory_size = model.sigma * abs(memory) * abs(model.p) * B_size
-    del B, B_size, M_size, h_size
     convexity = model.sigma * model.sigma * variance
-    convexity_size = model.sigma * model.sigma * variance_size
     value = model.a * C + rate - model.b * C * rate - convexity - in_memory
-    error = 20 * model.b * C_size * abs(rate) + 19 * abs(model.a) * C_size
-    error = error + 66 * convexity_size + 25 * in_memory_size + 4 * abs(rate)
-    del C_size, variance, variance_size, in_memory_size, convexity_size
-    terms = abs(model.a) * C + convexity + (1 - model.b * C) * abs(rate)
-    terms += abs(in_memory)
-    b_tau = model.b * span
-    return value, error, 31 * terms * (np.minimum(b_tau, 1000) + 1)
+    abs_rate = abs(rate)
+    h_size = -model.per_gap * (model.per_hi * model.q + 1) * d * (1 - x)
+    h_size -= model.per_hi * model.per_lo * model.q * u
+    del x, u, d, B, variance, in_memory
+    error = (3 * model.b * model.c_d / 8 + 1) * C
+    error = error * (20 * model.b * abs_rate + 19 * abs(model.a)) + 4 * abs_rate
+    error_part = 33 * model.sigma * model.sigma * (model.p2_Pi_size * model.per_2q + 1)
+    error_part = error_part * h_size * h_size
+    error += error_part
+    terms = C * (abs(model.a) - model.b * abs_rate) + abs_rate + convexity
+    del C, convexity, abs_rate, h_size
+    growth = 31 * model.b * span + 31
+    return value, error, terms * np.minimum(growth, 31000)
 
 
 def _direct_option_variance(model, expiry, maturity):

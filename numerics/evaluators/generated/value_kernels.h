@@ -625,10 +625,10 @@ INLINE uint32_t forward_rate_varying_rules(const vec x[][TILE])
 }
 
 typedef struct {
-    vec per_hi_6[TILE], per_gap_7[TILE], p2_Pi_15[TILE], p2_Pi_size_16[TILE], c_d_17[TILE], c_21[TILE];
-    vec c_23[TILE], c_26[TILE], c_32[TILE], c_34[TILE], c_39[TILE], c_40[TILE];
-    vec c_47[TILE], c_49[TILE], c_51[TILE], c_54[TILE], c_56[TILE], c_57[TILE];
-    vec c_59[TILE];
+    vec per_hi_6[TILE], p2_Pi_15[TILE], c_21[TILE], c_23[TILE], c_26[TILE], c_30[TILE];
+    vec c_32[TILE], c_35[TILE], c_36[TILE], c_40[TILE], c_42[TILE], c_44[TILE];
+    vec c_47[TILE], c_48[TILE], c_50[TILE], c_51[TILE], c_52[TILE], c_53[TILE];
+    vec c_55[TILE], c_57[TILE];
 } forward_rate_direct_model;
 
 STAGE uint32_t forward_rate_prepare_direct(void *prepared, const vec x[][TILE])
@@ -649,7 +649,7 @@ STAGE uint32_t forward_rate_prepare_direct(void *prepared, const vec x[][TILE])
     vec rho_4[TILE]; EACH rho_4[i] = lo_1[i] / gap_3[i];
     vec per_lo_5[TILE]; EACH per_lo_5[i] = all(1) / lo_1[i];
     EACH model->per_hi_6[i] = all(1) / hi_2[i];
-    EACH model->per_gap_7[i] = per_lo_5[i] * rho_4[i];
+    vec per_gap_7[TILE]; EACH per_gap_7[i] = per_lo_5[i] * rho_4[i];
     vec per_b_8[TILE]; EACH per_b_8[i] = if_less(b[i], k_0[i], per_lo_5[i], model->per_hi_6[i]);
     vec per_2q_9[TILE]; EACH per_2q_9[i] = all(1) / (all(2) * q[i]);
     vec faded_10[TILE]; EACH faded_10[i] = vec_expm1(-all(2) * q[i] * t[i]);
@@ -658,22 +658,26 @@ STAGE uint32_t forward_rate_prepare_direct(void *prepared, const vec x[][TILE])
     vec Pi_13[TILE]; EACH Pi_13[i] = unfaded_11[i] / precision_12[i];
     vec Pi_size_14[TILE]; EACH Pi_size_14[i] = all(1) / precision_12[i];
     EACH model->p2_Pi_15[i] = Pi_13[i] * p[i] * p[i];
-    EACH model->p2_Pi_size_16[i] = Pi_size_14[i] * p[i] * p[i];
-    EACH model->c_d_17[i] = if_less(b[i], k_0[i], all(0), per_b_8[i]);
+    vec p2_Pi_size_16[TILE]; EACH p2_Pi_size_16[i] = Pi_size_14[i] * p[i] * p[i];
+    vec c_d_17[TILE]; EACH c_d_17[i] = if_less(b[i], k_0[i], all(0), per_b_8[i]);
     EACH model->c_21[i] = -t[i];
     EACH model->c_23[i] = -lo_1[i];
     EACH model->c_26[i] = -gap_3[i];
-    EACH model->c_32[i] = -per_lo_5[i];
-    EACH model->c_34[i] = -model->per_gap_7[i];
-    EACH model->c_39[i] = -model->c_d_17[i];
-    EACH model->c_40[i] = -per_b_8[i];
-    EACH model->c_47[i] = p[i] * sigma[i];
-    EACH model->c_49[i] = sigma[i] * vec_abs(p[i]);
-    EACH model->c_51[i] = sigma[i] * sigma[i];
-    EACH model->c_54[i] = -b[i];
-    EACH model->c_56[i] = all(19) * vec_abs(a[i]);
-    EACH model->c_57[i] = all(20) * b[i];
-    EACH model->c_59[i] = vec_abs(a[i]);
+    EACH model->c_30[i] = -per_lo_5[i];
+    EACH model->c_32[i] = -per_gap_7[i];
+    EACH model->c_35[i] = -c_d_17[i];
+    EACH model->c_36[i] = -per_b_8[i];
+    EACH model->c_40[i] = p[i] * sigma[i];
+    EACH model->c_42[i] = sigma[i] * sigma[i];
+    EACH model->c_44[i] = -b[i];
+    EACH model->c_47[i] = -per_gap_7[i] * fused(model->per_hi_6[i], q[i], all(1));
+    EACH model->c_48[i] = -model->per_hi_6[i] * per_lo_5[i] * q[i];
+    EACH model->c_50[i] = fused(all(3) * b[i] / all(8), c_d_17[i], all(1));
+    EACH model->c_51[i] = all(19) * vec_abs(a[i]);
+    EACH model->c_52[i] = all(20) * b[i];
+    EACH model->c_53[i] = all(33) * sigma[i] * sigma[i] * fused(p2_Pi_size_16[i], per_2q_9[i], all(1));
+    EACH model->c_55[i] = vec_abs(a[i]);
+    EACH model->c_57[i] = all(31) * b[i];
     rows = 0;
     EACH rows |= above(in_range_20[i], all(0)) << i * LANES;
     return rows;
@@ -688,32 +692,25 @@ STAGE uint32_t forward_rate_direct(const void *prepared, const vec x[][TILE], ve
     vec u_25[TILE]; EACH u_25[i] = vec_expm1(x_24[i]);
     vec g_27[TILE]; EACH g_27[i] = vec_expm1(model->c_26[i] * span_22[i]);
     vec e_28[TILE]; EACH e_28[i] = vec_exp(x_24[i]);
-    vec e_size_29[TILE]; EACH e_size_29[i] = e_28[i] * (all(1) - x_24[i]);
-    vec d_30[TILE]; EACH d_30[i] = e_28[i] * g_27[i];
-    vec d_size_31[TILE]; EACH d_size_31[i] = -e_size_29[i] * g_27[i];
-    vec L_33[TILE]; EACH L_33[i] = model->c_32[i] * u_25[i];
-    vec B_35[TILE]; EACH B_35[i] = d_30[i] * model->c_34[i];
-    vec B_size_36[TILE]; EACH B_size_36[i] = d_size_31[i] * model->per_gap_7[i];
-    vec M_37[TILE]; EACH M_37[i] = model->per_hi_6[i] * (L_33[i] - B_35[i]);
-    vec M_size_38[TILE]; EACH M_size_38[i] = model->per_hi_6[i] * (B_size_36[i] + L_33[i]);
-    vec C_41[TILE]; EACH C_41[i] = fused(model->c_39[i], d_30[i], model->c_40[i] * u_25[i]);
-    vec C_size_42[TILE]; EACH C_size_42[i] = fused(model->c_40[i], u_25[i], d_size_31[i] * model->c_d_17[i]);
-    vec h_43[TILE]; EACH h_43[i] = fused(M_37[i], q[i], B_35[i]);
-    vec h_size_44[TILE]; EACH h_size_44[i] = fused(M_size_38[i], q[i], B_size_36[i]);
-    vec variance_45[TILE]; EACH variance_45[i] = fused(h_43[i] / all(2), h_43[i], B_35[i] * M_37[i] * model->p2_Pi_15[i]);
-    vec variance_size_46[TILE]; EACH variance_size_46[i] = fused(h_size_44[i] / all(2), h_size_44[i], B_size_36[i] * M_size_38[i] * model->p2_Pi_size_16[i]);
-    vec in_memory_48[TILE]; EACH in_memory_48[i] = B_35[i] * memory[i] * model->c_47[i];
-    vec in_memory_size_50[TILE]; EACH in_memory_size_50[i] = B_size_36[i] * model->c_49[i] * vec_abs(memory[i]);
-    vec convexity_52[TILE]; EACH convexity_52[i] = model->c_51[i] * variance_45[i];
-    vec convexity_size_53[TILE]; EACH convexity_size_53[i] = model->c_51[i] * variance_size_46[i];
-    vec value_55[TILE]; EACH value_55[i] = fused(C_41[i] * model->c_54[i], rate[i], fused(C_41[i], a[i], rate[i] - convexity_52[i] - in_memory_48[i]));
-    vec error_58[TILE]; EACH error_58[i] = fused(C_size_42[i], model->c_56[i], fused(all(66), convexity_size_53[i], fused(all(25), in_memory_size_50[i], fused(all(4), vec_abs(rate[i]), C_size_42[i] * model->c_57[i] * vec_abs(rate[i])))));
-    vec terms_60[TILE]; EACH terms_60[i] = fused(vec_abs(rate[i]), fused(C_41[i], model->c_54[i], all(1)), fused(C_41[i], model->c_59[i], convexity_52[i] + vec_abs(in_memory_48[i])));
-    vec b_tau_61[TILE]; EACH b_tau_61[i] = b[i] * span_22[i];
-    vec allowed_62[TILE]; EACH allowed_62[i] = all(31) * terms_60[i] * (if_less(b_tau_61[i], all(1000), b_tau_61[i], all(1000)) + all(1));
-    EACH results[0][i] = value_55[i];
+    vec d_29[TILE]; EACH d_29[i] = e_28[i] * g_27[i];
+    vec L_31[TILE]; EACH L_31[i] = model->c_30[i] * u_25[i];
+    vec B_33[TILE]; EACH B_33[i] = d_29[i] * model->c_32[i];
+    vec M_34[TILE]; EACH M_34[i] = model->per_hi_6[i] * (L_31[i] - B_33[i]);
+    vec C_37[TILE]; EACH C_37[i] = fused(model->c_35[i], d_29[i], model->c_36[i] * u_25[i]);
+    vec h_38[TILE]; EACH h_38[i] = fused(M_34[i], q[i], B_33[i]);
+    vec variance_39[TILE]; EACH variance_39[i] = fused(h_38[i] / all(2), h_38[i], B_33[i] * M_34[i] * model->p2_Pi_15[i]);
+    vec in_memory_41[TILE]; EACH in_memory_41[i] = B_33[i] * memory[i] * model->c_40[i];
+    vec convexity_43[TILE]; EACH convexity_43[i] = model->c_42[i] * variance_39[i];
+    vec value_45[TILE]; EACH value_45[i] = fused(C_37[i] * model->c_44[i], rate[i], fused(C_37[i], a[i], rate[i] - convexity_43[i] - in_memory_41[i]));
+    vec abs_rate_46[TILE]; EACH abs_rate_46[i] = vec_abs(rate[i]);
+    vec h_size_49[TILE]; EACH h_size_49[i] = fused(model->c_48[i], u_25[i], d_29[i] * model->c_47[i] * (all(1) - x_24[i]));
+    vec error_54[TILE]; EACH error_54[i] = fused(h_size_49[i] * model->c_53[i], h_size_49[i], fused(all(4), abs_rate_46[i], C_37[i] * model->c_50[i] * fused(abs_rate_46[i], model->c_52[i], model->c_51[i])));
+    vec terms_56[TILE]; EACH terms_56[i] = fused(C_37[i], fused(abs_rate_46[i], model->c_44[i], model->c_55[i]), abs_rate_46[i] + convexity_43[i]);
+    vec growth_58[TILE]; EACH growth_58[i] = fused(model->c_57[i], span_22[i], all(31));
+    vec allowed_59[TILE]; EACH allowed_59[i] = terms_56[i] * if_less(growth_58[i], all(31000), growth_58[i], all(31000));
+    EACH results[0][i] = value_45[i];
     uint32_t rows = 0;
-    EACH rows |= (above(allowed_62[i], error_58[i]) & is_finite(results[0][i])) << i * LANES;
+    EACH rows |= (above(allowed_59[i], error_54[i]) & is_finite(results[0][i])) << i * LANES;
     return rows;
 }
 
