@@ -1,7 +1,7 @@
 """Hypothesis strategies for the model's domain and its hard regions.
 
 Each draws a dict of floats, under the names that `Model` and `reference` take. Times are in years,
-and rates are decimals. They need the extra: pip install "memvasicek[hypothesis]".
+and rates are decimals. They need Hypothesis, which the extra of that name installs.
 """
 
 import math
@@ -15,7 +15,7 @@ try:
     from hypothesis import assume
     from hypothesis import strategies as st
 except ImportError as error:
-    need = 'memvasicek.strategies needs Hypothesis: pip install "memvasicek[hypothesis]"'
+    need = "memvasicek.strategies needs Hypothesis: pip install hypothesis"
     raise ModuleNotFoundError(need, name="hypothesis") from error
 
 __all__ = ["REGIONS", "fair_points", "hard_points", "ordinary_points"]

@@ -52,5 +52,5 @@ def test_refusals(monkeypatch):
     assert memvasicek.strategies.REGIONS is REGIONS
     monkeypatch.setitem(sys.modules, "hypothesis", None)
     monkeypatch.delitem(sys.modules, "memvasicek.strategies")
-    with pytest.raises(ImportError, match=r"pip install .memvasicek\[hypothesis\]"):
+    with pytest.raises(ImportError, match="pip install hypothesis"):
         importlib.import_module("memvasicek.strategies")
