@@ -82,17 +82,19 @@ INLINE void close_block(direct_form form, operands all_rows, const block *b)
                 *place(all_rows, form.arguments + r, b->start + n) = b->out[r][n];
 }
 
-// Loads the tile that starts at row n. Returns its rows that are in the domain.
-INLINE uint32_t load_tile(direct_form form, int is_shared, const block *b, int n, vec x[][TILE])
+// Loads the tile that starts at row n, and prefetches the one so many rows `ahead`. Returns the
+// tile's rows that are in the domain.
+INLINE uint32_t load_tile(direct_form form, int is_shared, const block *b, int n, int ahead,
+                          vec x[][TILE])
 {
     UNROLLED for (int j = 0; j < form.arguments; j++)
         EACH memcpy(&x[j][i], b->in[j] + (n & b->mask[j]) + i * LANES, sizeof(vec));
     UNROLLED for (int line = 0; line < WIDTH; line += 8) {
         UNROLLED for (int j = 0; j < form.arguments; j++)
             if (!(is_shared && form.steady >> j & 1))
-                __builtin_prefetch(b->in[j] + ((n + line + AHEAD) & b->mask[j]));
+                __builtin_prefetch(b->in[j] + ((n + line + ahead) & b->mask[j]));
         UNROLLED for (int r = 0; r < form.results; r++)
-            __builtin_prefetch(b->out[r] + n + line + AHEAD, 1);
+            __builtin_prefetch(b->out[r] + n + line + ahead, 1);
     }
     return form.varying_rules(x) & (is_shared ? EVERY_ROW : form.steady_rules(x));
 }
@@ -102,7 +104,7 @@ INLINE void direct_pass(direct_form form, void *model, int is_shared, block *b)
 {
     for (int n = 0; n < b->count; n += WIDTH) {
         vec x[MOST_ARGUMENTS][TILE], results[MOST_RESULTS][TILE];
-        uint32_t answered = load_tile(form, is_shared, b, n, x);
+        uint32_t answered = load_tile(form, is_shared, b, n, AHEAD, x);
         if (!is_shared)
             answered &= form.prepare(model, x);
         if (!answered)

@@ -36,7 +36,8 @@ INLINE int quick_pass(forms f, int is_shared, block *b)
         if (!*left)
             continue;
         vec x[MOST_ARGUMENTS][TILE], result[TILE];
-        const uint32_t valid = load_tile(f.direct, is_shared, b, n, x), wanted = *left & valid;
+        // A direct pass that finds every gate shut has no work behind which to wait for memory.
+        const uint32_t valid = load_tile(f.direct, is_shared, b, n, BLOCK, x), wanted = *left & valid;
         uint32_t unfinished = wanted;
         if (__builtin_popcount(wanted) > FEW) {
             if (!is_shared) {
