@@ -211,7 +211,7 @@ STAGE uint32_t bond_price_gradient_prepare_direct(void *prepared, const vec x[][
     return rows;
 }
 
-STAGE uint32_t bond_price_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
+INLINE uint32_t bond_price_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
 {
     UNUSED const bond_price_gradient_direct_model *model = prepared;
     ARGUMENTS;
@@ -479,7 +479,7 @@ STAGE uint32_t zero_yield_gradient_prepare_direct(void *prepared, const vec x[][
     return rows;
 }
 
-STAGE uint32_t zero_yield_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
+INLINE uint32_t zero_yield_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
 {
     UNUSED const zero_yield_gradient_direct_model *model = prepared;
     ARGUMENTS;
@@ -676,7 +676,7 @@ STAGE uint32_t forward_rate_gradient_prepare_direct(void *prepared, const vec x[
     return rows;
 }
 
-STAGE uint32_t forward_rate_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
+INLINE uint32_t forward_rate_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
 {
     UNUSED const forward_rate_gradient_direct_model *model = prepared;
     ARGUMENTS;
@@ -887,7 +887,7 @@ STAGE uint32_t option_variance_gradient_prepare_direct(void *prepared, const vec
     return rows;
 }
 
-STAGE uint32_t option_variance_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
+INLINE uint32_t option_variance_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
 {
     UNUSED const option_variance_gradient_direct_model *model = prepared;
     ARGUMENTS;
@@ -1327,7 +1327,7 @@ STAGE uint32_t bond_option_gradient_prepare_direct(void *prepared, const vec x[]
     return rows;
 }
 
-STAGE uint32_t bond_option_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
+INLINE uint32_t bond_option_gradient_direct(const void *prepared, const vec x[][TILE], vec results[][TILE])
 {
     UNUSED const bond_option_gradient_direct_model *model = prepared;
     ARGUMENTS;
