@@ -130,7 +130,7 @@ def _gradient_routine(stable: Routine, steps: Sequence[Step]) -> Routine:
 
 
 def _option_variance() -> Routine:
-    """Its error is the sum of those of its components."""
+    """The variance's gradient. Its `error` is the sum of its components' errors."""
     found = _Differentiated(option_forms.option_variance.steps, value)
     steps = [*found.of_the_model, *found.of_a_row, Let(error, _MAGNIFIED * found.error)]
     return _gradient_routine(options.option_variance, steps)
@@ -172,7 +172,7 @@ def _in_span_and_z(bound: sp.Expr, found: _Differentiated) -> sp.Expr:
 
 
 def _forward_rate() -> Routine:
-    """Its test needs but two components, which are never both small."""
+    """The forward rate's gradient. `allowed` needs only the slopes in the rate and in a."""
     found = _Differentiated(bond_forms.forward_rate.steps, value)
     comparisons, largest = _largest([slope_name(value, name) for name in (rate, a)])
     steps = [

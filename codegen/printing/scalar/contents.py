@@ -167,6 +167,7 @@ def contents(routines: Sequence[Routine], language: Language) -> dict[str, Any]:
         "has_direct_forms": bool(forms),
         "direct_functions": direct_functions,
         "stable_functions": stable_functions,
+        # The stable functions that a refused row calls, which C inlines for speed.
         "parts_of_fallbacks": [
             function_name(part)
             for each in routines
